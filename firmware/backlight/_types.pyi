@@ -1,6 +1,9 @@
-"""The shape of the generated `backlight_config` module. For the type checker only."""
+"""The generated `backlight_config` module and the port interface. For the type checker only."""
 
-from typing import Protocol
+from collections.abc import Callable, Coroutine, Generator
+from typing import Any, Protocol, TypeAlias
+
+from .controller import Backlight
 
 class Config(Protocol):
     BOARD: str
@@ -41,3 +44,59 @@ class Bd9423Config(Config, Protocol):
     SOFT_START_MAX_MS: int
     CP_MIN_MS: int
     CP_MAX_MS: int
+
+# What a port provides.
+
+class Output(Protocol):
+    def value(self, level: int, /) -> object: ...
+
+class Pwm(Protocol):
+    steps: int  # counts in one period
+    period_ns: int  # as achieved, rounded down
+    def write(self, counts: int) -> None:
+        """Be high for this many counts, from the next period on."""
+    def stop(self) -> None:
+        """Go low now. The next `write` must wait for one period to pass."""
+
+class FailLine(Protocol):
+    pulses: int  # how often it was asserted for longer than the filter; the reader zeroes it
+    width_us: int  # of the last such pulse to end; 0 where the port cannot tell
+    settling: bool  # asserted, but not yet for as long as the filter
+    def asserted(self) -> bool: ...
+    def cut_enable(self, armed: bool) -> None:
+        """Whether the port itself drops EN, as fast as it can, when the line is asserted."""
+
+class Bus(Protocol):
+    """Every failure is an OSError."""
+    def write(self, address: int, register: int, data: bytearray) -> None: ...
+    def read_into(self, address: int, register: int, data: bytearray) -> None: ...
+
+class Console(Protocol):
+    async def receive(self) -> int:
+        """Wait for one byte."""
+    def read(self) -> int:
+        """One byte, or -1. Never blocks."""
+    def write(self, byte: int) -> bool:
+        """Send one byte if that will not block."""
+
+class Port(Protocol):
+    config: Config
+    runtime: str
+    def ticks_ms(self) -> int: ...
+    def since_ms(self, ticks: int) -> int: ...
+    def ticks_after(self, ticks: int, ms: int) -> int: ...
+    def output(self, role: str) -> Output: ...
+    def pwm(self, role: str, hz: int, min_hz: int, max_hz: int, pulse_ns: int = 0) -> Pwm:
+        """A low PWM output, within the limits after rounding. `pulse_ns` is its least pulse."""
+    def fail_line(self, role: str, active: int) -> FailLine: ...
+    async def fail_edge(self) -> None:
+        """Wait until a FAIL line may have changed."""
+    def bus(self, sda: str, scl: str) -> Bus: ...
+    def consoles(self) -> list[Console]: ...
+    def make_safe(self) -> None: ...
+    def reset(self) -> None: ...
+
+# A sequence of steps: a generator that yields how many milliseconds to wait, at least.
+Steps: TypeAlias = Generator[int, None, None]
+Report: TypeAlias = dict[str, Any]
+Main: TypeAlias = Callable[[Backlight], Coroutine[Any, Any, object]]

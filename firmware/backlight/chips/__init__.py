@@ -1,0 +1,100 @@
+"""One module per IC: its limits, its protection table, and how it starts and stops."""
+
+from ..dimmer import Dimmer
+from ..lines import Lines
+from ..protection import DARK, FAIL, UNWATCHED, FaultError, causes_of, fitting
+from ..pulses import Pulses
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .._types import Port, Report, Steps
+    from ..protection import Protection
+
+
+class Chip:
+    """What the ICs share. A subclass states its limits and fills in the sequences."""
+
+    MIN_HZ = 100
+    MAX_HZ = 25_000
+    MIN_HIGH_NS = 0
+    MIN_LOW_NS = 0
+    ADIM_MAX_HZ = 1_000_000
+    LINES: "tuple[tuple[int, str], ...]" = ((FAIL, "fail"),)  # bit, pin
+
+    protections: "tuple[Protection, ...]" = ()
+    watch_ms = 30  # how long a flag is watched before the verdict
+    # From the first PWM pulse:
+    earliest_ms = 0  # until a timed protection could act
+    settle_ms = 0  # until the IC has surely started
+
+    def __init__(self, port: "Port") -> None:
+        self._port = port
+        self.config = config = port.config
+        self.strings = config.STRINGS
+        self.standing_by = True
+        self._en = port.output("en")
+        self._cut_at = port.ticks_ms()
+        high_ns = max(self.MIN_HIGH_NS, config.MIN_PULSE_NS)
+        pwm = port.pwm("pwm", config.PWM_HZ, self.MIN_HZ, self.MAX_HZ, high_ns)
+        adim = None
+        if "adim" in config.PINS:
+            adim = port.pwm("adim", config.ADIM_HZ, config.ADIM_HZ // 2, self.ADIM_MAX_HZ)
+        self.dimmer = Dimmer(port, Pulses(pwm, high_ns, self.MIN_LOW_NS), adim)
+        self.period_ms = pwm.period_ns // 1_000_000 + 1
+        self.rest_ms = self.period_ms  # the least time with EN low
+        self.lines = Lines(
+            [(bit, port.fail_line(role, 0)) for bit, role in self.LINES if role in config.PINS]
+        )
+
+    def causes(self, lines: int, behaviour: int, when: int) -> list[str]:
+        return causes_of(fitting(self.protections, lines, behaviour, when))
+
+    def enable(self) -> "Steps":
+        """From standby to ready for PWM. Raises FaultError."""
+        rested_ms = self._port.since_ms(self._cut_at)
+        yield self.rest_ms - rested_ms if 0 <= rested_ms < self.rest_ms else 0
+        self.standing_by = False
+        self.dimmer.prepare()
+        yield from self._before_enable()
+        if "adim" in self.config.PINS:
+            yield self.config.ADIM_SETTLE_MS
+        self.lines.forget()
+        self._en.value(1)
+        yield from self._after_enable()
+
+    def _before_enable(self) -> "Steps":
+        yield 0
+
+    def _after_enable(self) -> "Steps":
+        yield 0
+
+    def _require_released(self) -> None:
+        """No line may be low now, whatever it did while the IC woke."""
+        self.lines.forget()
+        if self.lines.poll():
+            raise FaultError(*self.causes(self.lines.low, UNWATCHED, DARK))
+
+    def disable(self) -> "Steps":
+        """The orderly way to standby."""
+        self.cut()
+        yield 0
+
+    def cut(self) -> None:
+        """EN low, then the dimming signals."""
+        self._en.value(0)
+        self.lines.cut_enable(False)
+        self.dimmer.stop()
+        self.standing_by = True
+        self._cut_at = self._port.ticks_ms()
+
+    def read_fields(self, name: "str | None") -> "Report":
+        raise ValueError(f"this {self.config.PART} has no registers to reach")
+
+    def write_field(self, name: str, text: str) -> None:
+        self.read_fields(name)
+
+
+def open_chip(port: "Port") -> Chip:
+    module = __import__("backlight.chips." + port.config.CHIP, None, None, ("Driver",))
+    chip: Chip = module.Driver(port)
+    return chip

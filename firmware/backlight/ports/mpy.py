@@ -1,0 +1,165 @@
+"""What MicroPython's ports have in common."""
+
+import asyncio
+import select
+import sys
+import time
+
+import machine
+from machine import Pin
+
+from . import OUTPUTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .. import _types
+
+_I2C_HZ = 350_000  # clear of the 400 kHz limit, whichever way the divider rounds
+_I2C_TIMEOUT_US = 5_000  # the whole event loop waits for this
+_LONGEST_SPIN_US = 200  # a handler waits out a filter up to this long; the task, a longer one
+
+
+class FailLine:
+    """Times the line's pulses in an interrupt handler, and again by polling in case one is lost."""
+
+    def __init__(self, port: "MpyPort", pin: Pin, active: int) -> None:
+        self.pulses = 0
+        self.width_us = 0
+        self.settling = False
+        self._pin = pin
+        self._active = active
+        self._filter_us = port.config.FILTER_US
+        self._edge_flag = port.edge_flag
+        self._enable = port.output("en")
+        self._cut = False
+        self._counted = False
+        self._since = time.ticks_us()
+
+    def cut_enable(self, armed: bool) -> None:
+        self._cut = armed
+
+    def on_edge(self, _pin: Pin) -> None:
+        if self._counted and self._pin.value() == self._active:
+            self._counted = False  # it was released too briefly for the handler to see
+        self.asserted()
+        while self.settling and self._cut and self._filter_us <= _LONGEST_SPIN_US:
+            self.asserted()
+        self._edge_flag.set()
+
+    def asserted(self) -> bool:
+        now = time.ticks_us()
+        active = self._pin.value() == self._active
+        if self.settling or self._counted:
+            width_us = time.ticks_diff(now, self._since)
+            if self.settling and width_us >= self._filter_us:
+                if self._cut:
+                    self._enable.value(0)
+                self.settling = False
+                self._counted = True
+                self.pulses += 1
+            if not active:
+                if self._counted:
+                    self.width_us = max(0, width_us)
+                self.settling = self._counted = False
+        elif active:
+            self._since = now
+            self.settling = True
+        return self._counted
+
+
+class Bus:
+    def __init__(self, unit: int, sda: int, scl: int) -> None:
+        self._i2c = machine.I2C(
+            unit, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US
+        )
+
+    def write(self, address: int, register: int, data: bytearray) -> None:
+        self._i2c.writeto_mem(address, register, data)
+
+    def read_into(self, address: int, register: int, data: bytearray) -> None:
+        self._i2c.readfrom_mem_into(address, register, data)
+
+
+class StreamConsole:
+    """Goes byte by byte: a poll promises no more than one, and asking for two can block."""
+
+    def __init__(self, source: "Any", sink: "Any") -> None:
+        self._source = source
+        self._sink = sink
+        self._reader = asyncio.StreamReader(source)
+        self._byte_in = bytearray(1)
+        self._byte_out = bytearray(1)
+        self._readable = select.poll()
+        self._readable.register(source, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(sink, select.POLLOUT)
+
+    async def receive(self) -> int:
+        return self._byte_in[0] if await self._reader.readinto(self._byte_in) else -1
+
+    def read(self) -> int:
+        for _ in self._readable.ipoll(0):
+            if self._source.readinto(self._byte_in):
+                return self._byte_in[0]
+        return -1
+
+    def write(self, byte: int) -> bool:
+        for _ in self._writable.ipoll(0):
+            self._byte_out[0] = byte
+            self._sink.write(self._byte_out)
+            return True
+        return False
+
+
+class MpyPort:
+    def __init__(self, config: "_types.Config") -> None:
+        self.config = config
+        self.runtime = "MicroPython " + ".".join(str(n) for n in sys.implementation.version[:3])
+        self.edge_flag = asyncio.ThreadSafeFlag()
+        self._outputs: dict[str, Pin] = {}
+        self._inputs: list[Pin] = []
+
+    def ticks_ms(self) -> int:
+        return time.ticks_ms()  # type: ignore[return-value]
+
+    def since_ms(self, ticks: int) -> int:
+        return time.ticks_diff(time.ticks_ms(), ticks)  # type: ignore[arg-type]
+
+    def ticks_after(self, ticks: int, ms: int) -> int:
+        return time.ticks_add(ticks, ms)  # type: ignore[arg-type, return-value]
+
+    def output(self, role: str) -> Pin:
+        if role not in self._outputs:
+            self._outputs[role] = Pin(self.config.PINS[role], Pin.OUT, value=0)
+        return self._outputs[role]
+
+    def fail_line(self, role: str, active: int) -> "_types.FailLine":
+        # The pull-up makes a cut wire read steadily. It would upset a divider from the IC's 5 V.
+        pull = None if self.config.FAIL_ON_REG else Pin.PULL_UP
+        pin = Pin(self.config.PINS[role], Pin.IN, pull)
+        line = FailLine(self, pin, active)
+        self._inputs.append(pin)
+        self._listen(pin, line)
+        return line
+
+    def _listen(self, pin: Pin, line: FailLine) -> None:
+        pin.irq(line.on_edge, Pin.IRQ_FALLING | Pin.IRQ_RISING)
+
+    async def fail_edge(self) -> None:
+        await self.edge_flag.wait()
+
+    def consoles(self) -> "list[_types.Console]":
+        return [StreamConsole(sys.stdin.buffer, sys.stdout.buffer)]
+
+    def make_safe(self) -> None:
+        # Taking the pin back as a GPIO is the only stop that is sure to leave a PWM output low.
+        for role in OUTPUTS:
+            if role in self.config.PINS:
+                Pin(self.config.PINS[role], Pin.OUT, value=0)
+        for pin in self._inputs:
+            pin.irq(None)
+
+    def reset(self) -> None:
+        machine.reset()

@@ -1,0 +1,63 @@
+"""MicroPython on the RP2040."""
+
+import machine
+from machine import PWM, Pin, mem32
+
+from ..fixed import nearest_u16
+from .mpy import Bus, FailLine, MpyPort
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .. import _types
+
+# RP2040 datasheet, section 4.5.3
+_PWM_BASE = 0x40050000
+_SLICE_BYTES = 0x14
+_DIV = 0x04
+_TOP = 0x10
+
+
+class Pwm:
+    """A PWM slice in its own counts. Its registers say what the runtime's rounding achieved."""
+
+    def __init__(self, gpio: int, hz: int, min_hz: int, max_hz: int) -> None:
+        self._pin = Pin(gpio, Pin.OUT, value=0)
+        self._pwm = PWM(self._pin, freq=hz, duty_u16=0)
+        self._attached = True
+        registers = _PWM_BASE + (gpio >> 1 & 7) * _SLICE_BYTES
+        clock = machine.freq() * 16  # the divider has four bits of fraction
+        nudge = hz // 1000 + 1
+        for _ in range(32):
+            self.steps = mem32[registers + _TOP] + 1
+            cycles = mem32[registers + _DIV] * self.steps
+            if min_hz * cycles <= clock <= max_hz * cycles:
+                break
+            hz += nudge if clock < min_hz * cycles else -nudge
+            self._pwm.freq(hz)
+        else:
+            raise ValueError(f"GPIO{gpio} cannot make {min_hz} to {max_hz} Hz")
+        self.period_ns = cycles * 1_000_000_000 // clock
+
+    def write(self, counts: int) -> None:
+        if not self._attached:
+            self._pwm = PWM(self._pin)
+            self._attached = True
+        # The runtime rounds to the nearest count, so the nearest 16-bit duty leads back to ours.
+        self._pwm.duty_u16(nearest_u16(counts, self.steps))
+
+    def stop(self) -> None:
+        self._pin.init(Pin.OUT, value=0)
+        self._attached = False
+        self._pwm.duty_u16(0)
+
+
+class Port(MpyPort):
+    def pwm(self, role: str, hz: int, min_hz: int, max_hz: int, pulse_ns: int = 0) -> "_types.Pwm":
+        return Pwm(self.config.PINS[role], hz, min_hz, max_hz)
+
+    def _listen(self, pin: Pin, line: FailLine) -> None:
+        pin.irq(line.on_edge, Pin.IRQ_FALLING | Pin.IRQ_RISING, hard=True)
+
+    def bus(self, sda: str, scl: str) -> "_types.Bus":
+        pins = self.config.PINS
+        return Bus(pins[sda] >> 1 & 1, pins[sda], pins[scl])

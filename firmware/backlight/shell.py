@@ -1,0 +1,144 @@
+"""The commands: a line in, a report out."""
+
+import json
+
+from . import parse
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._types import Report
+    from .controller import Backlight
+
+# name: arguments, help
+COMMANDS = {
+    "set": ("LEVEL [FADE]", "perceived brightness: set 40, set 0.5% 2s, set min; 0 is off"),
+    "on": ("[FADE]", "back to the last level"),
+    "off": ("[FADE]", "fade out, then standby"),
+    "status": ("", "state, brightness, strings and standing faults"),
+    "info": ("", "board, chip, limits and version"),
+    "faults": ("", "the fault log, oldest first"),
+    "clear": ("", "leave lockout"),
+    "reg": ("[FIELD [VALUE]]", "BD9423 register fields: reg, reg OVPSET, reg OVPSET 63V"),
+    "py": ("CODE", "run Python, with the controller as bl"),
+    "json": ("on|off", "one JSON line for each reply and event; no echo"),
+    "reboot": ("", "light off, then reset the MCU"),
+    "help": ("[COMMAND]", "this list"),
+}
+
+
+class Shell:
+    def __init__(self, light: "Backlight") -> None:
+        self.json = False
+        self.rebooting = False
+        self._light = light
+        self._names: dict[str, Any] = {"bl": light}
+
+    def answer(self, line: str) -> str:
+        """Carry out a line that is not blank, and give the whole reply."""
+        words = line.split(None, 1)
+        name = words[0].lower()
+        rest = words[1].strip() if len(words) > 1 else ""
+        try:
+            self._require_command(name)
+            if rest and not COMMANDS[name][0]:
+                raise ValueError(f"{name} takes no argument")
+            report = getattr(self, "_" + name)(rest if name == "py" else rest.lower())
+        except ValueError as error:
+            return self.refusal(str(error))
+        if not report:
+            return '{"ok": true}\r\n' if self.json else "ok\r\n"
+        if self.json:
+            return '{"ok": true, ' + json.dumps(report)[1:] + "\r\n"
+        from .text import describe
+
+        return describe(report) + "ok\r\n"
+
+    def refusal(self, reason: str) -> str:
+        if self.json:
+            return '{"ok": false, "error": ' + json.dumps(reason) + "}\r\n"
+        return "error: " + " ".join(reason.split()) + "\r\n"
+
+    def announce(self, event: "Report") -> str:
+        if self.json:
+            return json.dumps(event) + "\r\n"
+        from .text import describe_event
+
+        return describe_event(event)
+
+    def _require_command(self, name: str) -> None:
+        if name not in COMMANDS:
+            nearest = parse.nearest(name, COMMANDS)
+            raise ValueError(f"unknown command '{name[:24]}'; did you mean {nearest}? Try help")
+
+    def _set(self, rest: str) -> None:
+        self._light.set_level(*parse.level_and_fade(rest))
+
+    def _on(self, rest: str) -> None:
+        self._light.on(parse.fade_ms(rest))
+
+    def _off(self, rest: str) -> None:
+        self._light.off(parse.fade_ms(rest))
+
+    def _status(self, _rest: str) -> "Report":
+        return self._light.status()
+
+    def _info(self, _rest: str) -> "Report":
+        return self._light.info()
+
+    def _faults(self, _rest: str) -> "Report":
+        return {"faults": self._light.faults()}
+
+    def _clear(self, _rest: str) -> None:
+        self._light.clear()
+
+    def _reg(self, rest: str) -> "Report":
+        words = rest.split(None, 1)
+        if len(words) == 2:
+            self._light.set_register(words[0], words[1])
+        return {"registers": self._light.registers(words[0] if words else None)}
+
+    def _py(self, code: str) -> "Report":
+        if not code:
+            raise ValueError("py needs code, as in: py bl.status()")
+        printed: list[str] = []
+
+        def capture(*values: object, sep: str = " ", end: str = "\n") -> None:
+            if len(printed) < 100:  # it may be called for ever, and must not fill the heap
+                printed.append(sep.join(str(value) for value in values) + end)
+
+        self._names["print"] = capture
+        report = {}
+        try:
+            try:
+                compiled = compile(code, "py", "eval")
+            except SyntaxError:
+                compiled = compile(code, "py", "exec")
+            value = eval(compiled, self._names)
+            if value is not None:
+                report["result"] = repr(value)
+        except Exception as error:
+            raise ValueError(f"{type(error).__name__}: {error}") from None
+        if printed:
+            report["printed"] = "".join(printed)
+        return report
+
+    def _json(self, rest: str) -> None:
+        if rest not in ("on", "off"):
+            raise ValueError("use json on or json off")
+        self.json = rest == "on"
+
+    def _reboot(self, _rest: str) -> None:
+        self._light.shutdown()
+        self.rebooting = True
+
+    def _help(self, rest: str) -> "Report":
+        if rest:
+            self._require_command(rest)
+        return {
+            "help": [
+                f"{name + ' ' + COMMANDS[name][0]:20} {COMMANDS[name][1]}"
+                for name in ([rest] if rest else sorted(COMMANDS))
+            ]
+        }

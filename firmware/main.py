@@ -1,0 +1,3 @@
+import backlight
+
+backlight.run()
