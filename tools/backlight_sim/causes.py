@@ -1,0 +1,91 @@
+"""Physical faults by name: the type, and those that any board can suffer."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .clock import SECOND
+from .pins import FailLine
+
+if TYPE_CHECKING:
+    from .circuit import Circuit
+
+
+@dataclass(frozen=True)
+class Cause:
+    """`usage` reads like "short STRING [LEDS]": an argument in brackets may be left out.
+
+    `arguments` has the kind of each: "string", "count", or a unit such as "V", "s", "degC".
+    """
+
+    usage: str
+    help: str
+    apply: Callable[..., None]
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.usage.split()[0]
+
+    @property
+    def required(self) -> int:
+        return len(self.arguments) - self.usage.count("[")
+
+
+def duration_ns(seconds: float) -> int:
+    if not 1e-9 <= seconds < math.inf:
+        raise ValueError(f"a duration must be 1 ns or more, not {seconds} s")
+    return round(seconds * SECOND)
+
+
+def common_causes(circuit: "Circuit") -> list[Cause]:
+    leds = circuit.leds
+    causes = [
+        Cause("open STRING", "break a string", leds.open, ("string",)),
+        Cause("short STRING [LEDS]", "bridge LEDs of a string", leds.short, ("string", "count")),
+        Cause("ground STRING", "short a string's cathode to ground", leds.ground, ("string",)),
+        Cause("vin VOLTS", "change the input supply", circuit.set_vin, ("V",)),
+        Cause(
+            "output_short",
+            "short VOUT to ground",
+            partial(setattr, circuit.output, "shorted", True),
+        ),
+    ]
+    if circuit.chip.SENSES_TEMPERATURE:
+        causes.append(Cause("temp DEGREES", "heat the die", circuit.set_temperature, ("degC",)))
+    for role, line in circuit.lines.items():
+        if role in circuit.schematic.pins:
+            causes += _wire_causes(role, line)
+    if circuit.buses:
+        causes += _bus_causes(circuit)
+    return causes
+
+
+def _wire_causes(role: str, line: FailLine) -> list[Cause]:
+    def glitch(seconds: float) -> None:
+        line.glitch(duration_ns(seconds))
+
+    name = role.upper()
+    return [
+        Cause(f"{role}_glitch WIDTH", f"put a noise pulse on {name}", glitch, ("s",)),
+        Cause(f"{role}_cut", f"cut the {name} wire", partial(setattr, line, "cut", True)),
+    ]
+
+
+def _bus_causes(circuit: "Circuit") -> list[Cause]:
+    def nack(count: int = 1) -> None:
+        if not isinstance(count, int) or count < 1:
+            raise ValueError(f"the number of transfers must be 1 or more, not {count}")
+        for bus in circuit.buses.values():
+            bus.nacks = count
+
+    def stick() -> None:
+        for bus in circuit.buses.values():
+            bus.stuck = True
+
+    return [
+        Cause("bus_nack [TRANSFERS]", "lose the next I2C transfers", nack, ("count",)),
+        Cause("bus_stuck", "hold SDA low", stick),
+    ]
