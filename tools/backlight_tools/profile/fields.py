@@ -1,0 +1,86 @@
+"""The kinds of value that a profile's keys take."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
+
+from .. import units
+from ..errors import suggest
+
+
+class Section(BaseModel):
+    """One table of a profile. The loader reports unknown keys, so that it can go on past them."""
+
+    model_config = ConfigDict(frozen=True, strict=True, defer_build=True)
+
+
+def out_of_range(value: float, unit: str, low: float, high: float, section: str = "") -> str | None:
+    """What to say of a value outside its limits; None for one inside them."""
+    slack = 1e-9 * abs(value)
+    if low - slack <= value <= high + slack:
+        return None
+    limits = f"must be {units.show(low, unit)} to {units.show(high, unit)}"
+    return limits + (f" (datasheet section {section})" if section else "")
+
+
+def quantity(
+    unit: str, low: float, high: float, section: str = "", words: tuple[str, ...] = ()
+) -> PlainValidator:
+    """An SI float within limits, which come from that datasheet `section`; or one of `words`."""
+
+    def validate(value: object) -> float | str:
+        text = str(value)
+        if text.lower() in words:
+            return text.lower()
+        try:
+            number = units.parse(text, unit)
+        except ValueError as error:
+            raise ValueError(str(error) + "".join(f', or "{word}"' for word in words)) from None
+        if message := out_of_range(number, unit, low, high, section):
+            raise ValueError(message)
+        return number
+
+    return PlainValidator(validate)
+
+
+def count(low: int, high: int, section: str = "") -> PlainValidator:
+    def validate(value: object) -> int:
+        if type(value) is not int or not low <= value <= high:
+            source = f" (datasheet section {section})" if section else ""
+            raise ValueError(f"must be a whole number from {low} to {high}, unquoted{source}")
+        return value
+
+    return PlainValidator(validate)
+
+
+def choice(*words: str) -> PlainValidator:
+    """One of some lower-case words, in any case."""
+
+    def validate(value: object) -> str:
+        word = str(value).lower()
+        if word not in words:
+            raise ValueError(f"not a choice here; {suggest(word, words)}")
+        return word
+
+    return PlainValidator(validate)
+
+
+def _gpio(value: Any) -> int:
+    match = re.fullmatch(r"(?:GP|GPIO|IO)? ?([0-9]{1,3})", str(value).strip(), re.IGNORECASE)
+    if not match:
+        raise ValueError('not a GPIO; write its number, as 6 or "GP6"')
+    return int(match[1])
+
+
+Gpio = Annotated[int, BeforeValidator(_gpio)]
+
+# These limits only catch a slip of the prefix. A datasheet's own go in the chip's module.
+Volts = Annotated[float, quantity("V", 0.001, 1000)]
+Amps = Annotated[float, quantity("A", 1e-6, 100)]
+Ohms = Annotated[float, quantity("ohm", 0.001, 100e6)]
+Farads = Annotated[float, quantity("F", 1e-12, 0.1)]
+Henries = Annotated[float, quantity("H", 10e-9, 0.1)]
+Hertz = Annotated[float, quantity("Hz", 1, 100e6)]
+Seconds = Annotated[float, quantity("s", 1e-9, 60)]
+Tolerance = Annotated[float, quantity("%", 0, 0.8)]

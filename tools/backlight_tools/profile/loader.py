@@ -1,0 +1,148 @@
+"""Validates a profile, gathering every problem before it gives up."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from .. import chips
+from ..errors import nearest, suggest
+from . import rules, source, targets
+from .fields import Gpio, Section
+from .model import AnyProfile, Profile
+from .problems import Problem, ProfileError, RuleError
+from .sections import Dimming, Faults, Leds, Mcu, Tolerances
+
+_COMMON: dict[str, type[Section]] = {
+    "mcu": Mcu,
+    "tolerances": Tolerances,
+    "leds": Leds,
+    "dimming": Dimming,
+    "faults": Faults,
+}
+_SECTIONS = ("chip", "pins", "parts", "supply", *_COMMON)
+_PIN_ALIASES = {"stb": "en"}
+_GPIOS = TypeAdapter(dict[str, Gpio])
+
+
+def load(board: str | Path, overrides: Mapping[str, Any] | None = None) -> AnyProfile:
+    """A shipped name or a path. `overrides` sets keys such as "chip.ovp"; None deletes one."""
+    path = source.locate(board)
+    document = source.read(path)
+    source.override(document, overrides or {})
+    validator = _Validator(document)
+    profile = validator.profile(path.stem)
+    if profile is None or validator.problems:
+        raise ProfileError(str(board), validator.problems, document)
+    return profile
+
+
+class _Validator:
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self.problems: list[Problem] = []
+        self._misspelt: set[str] = set()  # meant by an unknown key, so not reported as missing too
+        self._tables: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
+        self._report_unknown("", document, _SECTIONS, "unknown section")
+        for name in _SECTIONS:
+            table = document.get(name, {})
+            if isinstance(table, dict):
+                self._tables[name] = dict(table)
+            else:
+                self._misspelt.add(name)
+                self._report(name, f"must be a section; write [{name}] above its keys")
+
+    def profile(self, name: str) -> AnyProfile | None:
+        ic = self._chip()
+        models = ({"chip": ic.chip, "parts": ic.parts, "supply": ic.supply} if ic else {}) | _COMMON
+        sections: dict[str, Any] = {key: self._section(key, model) for key, model in models.items()}
+        target = self._target(sections["mcu"])
+        pins = self._pins(ic) if ic else None
+        if pins and target:
+            self.problems += target.pin_problems(pins)
+        if not ic or not target or pins is None or None in sections.values():
+            return None
+        sections["mcu"] = Mcu(target=target.name, runtime=target.runtime)
+        profile: AnyProfile = Profile(name=name, ic=ic, target=target, pins=pins, **sections)
+        for rule in (*rules.COMMON, *ic.rules):
+            try:
+                rule(profile)
+            except RuleError as error:
+                self.problems.append(error.problem)
+        return profile
+
+    def _chip(self) -> chips.Chip | None:
+        table = self._tables["chip"]
+        if "part" not in table:
+            self._report_missing("chip.part", f"use one of: {', '.join(chips.part_names())}")
+            return None
+        found = chips.find(str(table["part"]))
+        if not found:
+            self._report(
+                "chip.part", f"unknown IC; {suggest(str(table['part']), chips.part_names())}"
+            )
+            return None
+        table["part"], ic = found
+        return ic
+
+    def _target(self, mcu: Mcu | None) -> targets.Target | None:
+        try:
+            return targets.find(mcu.target, mcu.runtime) if mcu else None
+        except RuleError as error:
+            self.problems.append(error.problem)
+            return None
+
+    def _section(self, name: str, model: type[Section]) -> Section | None:
+        table = self._tables[name]
+        self._report_unknown(f"{name}.", table, model.model_fields, "unknown key")
+        try:
+            return model.model_validate(table)
+        except ValidationError as error:
+            self._report_invalid(name, error)
+            return None
+
+    def _pins(self, ic: chips.Chip) -> dict[str, int] | None:
+        table = self._tables["pins"]
+        known = (*ic.pins, *_PIN_ALIASES)
+        self._report_unknown(
+            "pins.", table, known, f"not a pin of the {self._tables['chip']['part']}"
+        )
+        roles = {_PIN_ALIASES.get(key, key) for key in table}
+        for role in ic.required_pins:
+            if role not in roles:
+                self._report_missing(f"pins.{role}", "give the GPIO that it is wired to")
+        for alias, role in _PIN_ALIASES.items():
+            if alias in table and role in table:
+                self._report(f"pins.{alias}", f"is another name for pins.{role}; keep one of them")
+        try:
+            gpios = _GPIOS.validate_python({key: table[key] for key in table if key in known})
+        except ValidationError as error:
+            self._report_invalid("pins", error)
+            return None
+        return {_PIN_ALIASES.get(key, key): gpio for key, gpio in gpios.items()}
+
+    def _report(self, key: str, message: str) -> None:
+        self.problems.append(Problem(key, message))
+
+    def _report_missing(self, key: str, fix: str) -> None:
+        if not {key, key.partition(".")[0]} & self._misspelt:
+            self._report(key, f"missing; {fix}")
+
+    def _report_unknown(
+        self, prefix: str, table: Mapping[str, Any], known: Collection[str], what: str
+    ) -> None:
+        unused = [name for name in known if name not in table] or list(known)
+        for key in table:
+            if key not in known:
+                self._report(prefix + key, f"{what}; {suggest(key[:80], unused)}")
+                if meant := nearest(key[:80], unused):
+                    self._misspelt.add(prefix + meant)
+
+    def _report_invalid(self, section: str, error: ValidationError) -> None:
+        for detail in error.errors():
+            key = ".".join([section, *map(str, detail["loc"][:1])])
+            if detail["type"] == "missing":
+                self._report_missing(key, f"add it under [{section}]")
+            else:
+                message = detail["msg"].removeprefix("Value error, ")
+                self._report(key, message.replace("Input should", "must"))
