@@ -134,4 +134,8 @@ def show(value: float, unit: str) -> str:
     if value and unit != "degC" and not (unit == "V" and abs(value) >= 0.1):
         fitting = [name for name, power in _PREFIXES.items() if abs(value) >= float(f"1e{power}")]
         prefix = fitting[-1] if fitting else "p"
+    if prefix == "M" and unit not in _MEGA_IS_USUAL:
+        prefix = "k"
+    if unit == "Hz" and value < 1:
+        prefix = ""
     return f"{value / 10 ** _PREFIXES[prefix]:.4g}{prefix}{unit}"

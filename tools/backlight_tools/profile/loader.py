@@ -62,6 +62,8 @@ class _Validator:
             self.problems += target.pin_problems(pins)
         if not ic or not target or pins is None or None in sections.values():
             return None
+        if not pins.keys() >= set(ic.required_pins):
+            return None  # rules count on them
         sections["mcu"] = Mcu(target=target.name, runtime=target.runtime)
         profile: AnyProfile = Profile(name=name, ic=ic, target=target, pins=pins, **sections)
         for rule in (*rules.COMMON, *ic.rules):
@@ -131,11 +133,10 @@ class _Validator:
     def _report_unknown(
         self, prefix: str, table: Mapping[str, Any], known: Collection[str], what: str
     ) -> None:
-        unused = [name for name in known if name not in table] or list(known)
         for key in table:
             if key not in known:
-                self._report(prefix + key, f"{what}; {suggest(key[:80], unused)}")
-                if meant := nearest(key[:80], unused):
+                self._report(prefix + key, f"{what}; {suggest(key, known)}")
+                if meant := nearest(key, known):
                     self._misspelt.add(prefix + meant)
 
     def _report_invalid(self, section: str, error: ValidationError) -> None:

@@ -12,6 +12,7 @@ from ..resources import shipped_boards
 from .problems import Problem, ProfileError
 
 _MAX_BYTES = 1_000_000
+_MAX_LINE = 2000  # tomllib takes quadratic time over a dotted key
 _MAX_DEPTH = 8
 
 
@@ -47,7 +48,11 @@ def read(path: Path) -> dict[str, Any]:
             data = file.read(_MAX_BYTES + 1)
         if len(data) > _MAX_BYTES:
             raise _refuse(path, "over 1 MB, so not a board profile")
-        document = tomllib.loads(decode(data))
+        text = decode(data)
+        for number, line in enumerate(text.splitlines(), 1):
+            if len(line) > _MAX_LINE:
+                raise _refuse(path, f"line {number} is over {_MAX_LINE} characters; shorten it")
+        document = tomllib.loads(text)
         _require_shallow(document, _MAX_DEPTH)
     except OSError as error:
         raise _refuse(path, f"cannot be read: {error.strerror}") from None
