@@ -14,7 +14,7 @@ class Output:
     In every pass the IC calls `regulate` if it is switching; otherwise VOUT coasts down.
     """
 
-    def __init__(self, agenda: Agenda, farads: float, divider_ohms: float, vin: float) -> None:
+    def __init__(self, agenda: Agenda, farads: float, divider_ohms: float) -> None:
         self._agenda = agenda
         self._clock = agenda.clock
         self.farads = farads
@@ -23,10 +23,10 @@ class Output:
         self.discharge_amps = 0.0
         self.fed_by_vin = True  # a boost rests at VIN; a buck, or an open load switch, at 0 V
         self.shorted = False
-        self._start = self._stop = vin
+        self._start = self._stop = 0.0
         self._since = self._clock.now
         self._slope = 0.0  # volts per nanosecond
-        self.begin(vin)
+        self.begin(vin=0.0)
 
     @property
     def volts(self) -> float:
@@ -104,28 +104,27 @@ class Comparator:
 
 
 class Filtered:
-    """The mean of a pulse train behind an RC filter, without its ripple."""
+    """The mean of a pulse train behind an RC filter, without its ripple.
+
+    It moves in steps: VOUT would chase a smooth curve in ever shorter segments.
+    """
 
     SETTLED_VOLTS = 0.002
 
     def __init__(self, agenda: Agenda, ohms: float, farads: float) -> None:
         self._agenda = agenda
         self._tau_ns = ohms * farads * SECOND
-        self._start = self._goal = 0.0
+        self._step_ns = max(1, round(self._tau_ns / 4))
+        self.volts = self._goal = 0.0
         self._since = agenda.clock.now
-
-    @property
-    def volts(self) -> float:
-        decay = math.exp((self._since - self._agenda.clock.now) / self._tau_ns)
-        gap = (self._start - self._goal) * decay
-        return self._goal + gap if abs(gap) > self.SETTLED_VOLTS else self._goal
 
     def follow(self, goal: float) -> float:
         """Call in every pass with the mean input voltage; returns the output."""
-        volts = self.volts
-        if goal != self._goal:
-            self._start, self._goal, self._since = volts, goal, self._agenda.clock.now
-            volts = self.volts
-        if volts != goal:
-            self._agenda.wake_in(self._tau_ns / 3)
-        return volts
+        now = self._agenda.clock.now
+        if goal != self._goal or now - self._since >= self._step_ns:
+            gap = (self.volts - self._goal) * math.exp((self._since - now) / self._tau_ns)
+            self.volts = self._goal + gap if abs(gap) > self.SETTLED_VOLTS else self._goal
+            self._goal, self._since = goal, now
+        if self.volts != goal:
+            self._agenda.wake_in(self._since + self._step_ns - now)
+        return self.volts
