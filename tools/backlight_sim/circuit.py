@@ -41,7 +41,7 @@ class Circuit:
         self.vin: float = schematic.supply["vin"]
         self.temperature = AMBIENT
         divider = parts.get("r_ovp_top", math.inf) + parts.get("r_ovp_bottom", 0)
-        self.output = Output(self.agenda, parts.get("c_out", ASSUMED_C_OUT), divider, self.vin)
+        self.output = Output(self.agenda, parts.get("c_out", ASSUMED_C_OUT), divider)
         self.leds = Leds(self.output, schematic.leds, self.settle)
         self.inputs: dict[str, Input] = {}
         self.lines: dict[str, FailLine] = {}
