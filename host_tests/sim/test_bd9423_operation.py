@@ -1,9 +1,10 @@
 """Registers, start-up and the converter of a healthy BD9423."""
 
 import pytest
+from pytest import approx
+
 from backlight_sim.bus import Nack
 from backlight_sim.wave import HIGH, LOW
-from pytest import approx
 from support.bd9423_rig import ALL, PINS, Rig
 
 

@@ -1,8 +1,9 @@
 """Sections 3.2 and 3.3, row by row, and what blinds or fools them."""
 
 import pytest
-from backlight_sim.wave import HIGH, LOW
 from pytest import approx
+
+from backlight_sim.wave import HIGH, LOW
 from support.bd9423_rig import ALL, Rig
 
 both_modes = pytest.mark.parametrize("mode", ["latch", "one-shot"])

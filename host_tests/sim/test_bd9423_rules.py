@@ -1,6 +1,7 @@
 """Each rule has a way to break it, which breaks no other."""
 
 import pytest
+
 from backlight_sim.referee import RuleBroken
 from backlight_sim.wave import HIGH
 from support.bd9423_rig import PINS, Rig

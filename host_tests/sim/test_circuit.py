@@ -4,13 +4,14 @@ import dataclasses
 import math
 
 import pytest
+from pytest import approx
+
 from backlight_sim.bus import BusTimeout, Nack, Transfer
 from backlight_sim.circuit import Circuit
 from backlight_sim.clock import MS, US, Clock
 from backlight_sim.referee import Referee, Rule
 from backlight_sim.timing import Agenda, Countdown
 from backlight_sim.wave import HIGH, LOW, Wave
-from pytest import approx
 from support.bd9423_rig import Rig
 
 
