@@ -102,13 +102,19 @@ class Bench:
         if self.status()["state"] != state and not self._poll(reached, seconds):
             raise self._failure(f"not {state} after {seconds} s: {self.status()}")
 
+    def wait_for_reset(self, seconds: float = 2) -> None:
+        """Wait until the firmware has reset itself and is up again."""
+        boots = self.device.boots
+        self.wait_until(lambda: self.device.boots != boots, seconds)
+        self._finish_boot()
+
     def drain(self, seconds: float = 2) -> None:
         """Wait until the firmware has taken all input and fallen silent, or for `seconds`."""
         end = self.clock.now + seconds * SECOND
         while self.clock.now < end:
             before = (self._received, bool(self._console.incoming))
             self.wait(ms=_QUIET_MS)
-            if before == (self._received, False):
+            if before == (self._received, False) and not self.device.busy:
                 return
 
     # The serial port
@@ -122,7 +128,10 @@ class Bench:
         if self._json_boot != self.device.boots:
             self._ask(_ERASE_LINE + b"json on", seconds)
             self._json_boot = self.device.boots
-        return self._ask(line.encode(), seconds)
+        reply = self._ask(line.encode(), seconds)
+        if line.strip().lower() == "reboot":
+            self.wait_for_reset()
+        return reply
 
     def status(self) -> Report:
         return self.send("status")

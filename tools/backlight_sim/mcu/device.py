@@ -64,6 +64,11 @@ class Device:
         """The program has neither ended nor waited for anything yet."""
         return self.running and self.runtime is not None and not self.runtime.cpu.has_idled
 
+    @property
+    def busy(self) -> bool:
+        """A task is in the middle of a step."""
+        return self.runtime is not None and self.runtime.loop.current is not None
+
     def run_until(self, deadline: int) -> None:
         while self.runtime and self._clock.now < deadline:
             cpu = self.runtime.cpu

@@ -151,11 +151,19 @@ class Sandbox:
 
     def _trace_call(self, frame: FrameType, _event: str, _arg: object) -> Callable[..., Any] | None:
         on_device = frame.f_builtins is self.builtins
-        typed = on_device and frame.f_code.co_filename not in self._flash.files
-        return self._trace_line if typed else None
+        if not on_device or frame.f_code.co_filename in self._flash.files:
+            return None
+        # `while True: pass` is one instruction that jumps to itself, and starts no new line.
+        frame.f_trace_opcodes = True
+        previous = -1
 
-    def _trace_line(self, _frame: FrameType, event: str, _arg: object) -> Callable[..., Any]:
-        if event == "line":
-            # Called plainly, a pause in here would leave tracing suspended for the whole thread.
-            sys.call_tracing(self._cpu.spend, (LINE_NS,))
-        return self._trace_line
+        def trace(frame: FrameType, event: str, _arg: object) -> Callable[..., Any]:
+            nonlocal previous
+            if event == "line" or (event == "opcode" and frame.f_lasti == previous):
+                # Called plainly, a pause in here would suspend tracing for the whole thread.
+                sys.call_tracing(self._cpu.spend, (LINE_NS,))
+            if event == "opcode":
+                previous = frame.f_lasti
+            return trace
+
+        return trace
