@@ -54,7 +54,10 @@ class Cpu:
         self._deadline = deadline
         self.host_trace = sys.gettrace()
         self._greenlet.parent = getcurrent()
-        self._greenlet.switch()
+        try:
+            self._greenlet.switch()
+        finally:  # the host's own Ctrl-C can end it too
+            self.dead |= self._greenlet.dead
 
     def kill(self) -> None:
         """Stop for good. `finally` blocks get no further than their first use of hardware."""

@@ -23,8 +23,8 @@ class Flash:
 
     def install(self, files: Mapping[str, str | bytes]) -> None:
         """Copy files from the host."""
-        for path, data in files.items():
-            path = _normal(path)
+        for name, data in files.items():
+            path = _normal(name)
             self.files[path] = data.encode() if isinstance(data, str) else data
             while path := posixpath.dirname(path):
                 self.directories.add(path)

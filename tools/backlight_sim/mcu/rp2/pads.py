@@ -54,7 +54,7 @@ class Pin:
         gpio = gpio.pad.gpio if isinstance(gpio, Pin) else 25 if gpio == "LED" else gpio
         if not isinstance(gpio, int) or not 0 <= gpio < GPIOS:
             raise ValueError("invalid pin")
-        self.pad = self.pads[gpio]
+        self.pad: Pad = self.pads[gpio]
         self._spend = self.runtime.cpu.spend
         if args or settings:
             self.init(*args, **settings)

@@ -1,0 +1,50 @@
+"""`backlight sim`"""
+
+import argparse
+import os
+import sys
+
+from ..errors import UserError
+from . import add_board_argument
+
+HELP = "talk to the firmware's shell on a simulated board"
+
+
+def _reading(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write NAME=VALUE, not {text!r}")
+    return name, value
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_board_argument(parser)
+    parser.add_argument(
+        "--corner",
+        choices=("min", "typ", "max"),
+        default="typ",
+        help="which of the datasheet's limits the IC has (default: typ)",
+    )
+    parser.add_argument(
+        "--reading",
+        metavar="NAME=VALUE",
+        type=_reading,
+        action="append",
+        default=[],
+        help="take an ambiguous passage of the datasheet another way; may be repeated",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..simulation import make_bench
+
+    try:
+        bench = make_bench(args.board, corner=args.corner, readings=dict(args.reading))
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    if os.name == "posix" and sys.stdin.isatty():
+        from ..sim.keyboard import serve
+    else:
+        from ..sim.piped import serve
+    with bench:
+        return int(serve(bench, sys.stdin.fileno()).failed)
