@@ -99,4 +99,4 @@ class Port(Protocol):
 # A sequence of steps: a generator that yields how many milliseconds to wait, at least.
 Steps: TypeAlias = Generator[int, None, None]
 Report: TypeAlias = dict[str, Any]
-Main: TypeAlias = Callable[[Backlight], Coroutine[Any, Any, object]]
+Main: TypeAlias = Callable[[Backlight], Coroutine[Any, Any, None]]

@@ -56,7 +56,7 @@ class Driver(Chip):
     config: "Bd9423Config"
 
     def __init__(self, port: "Port") -> None:
-        self.config = config = port.config  # type: ignore[assignment]
+        config: Bd9423Config = port.config  # type: ignore[assignment]
         if config.SETTINGS["LEDPHASE"] > 1 or config.PWM_HZ <= 20_000:
             self.MAX_HZ = 20_000  # section 1.14.1 gives both 20 and 25 kHz for phase shift
         super().__init__(port)

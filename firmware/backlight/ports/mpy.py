@@ -125,10 +125,10 @@ class MpyPort:
         return time.ticks_ms()  # type: ignore[return-value]
 
     def since_ms(self, ticks: int) -> int:
-        return time.ticks_diff(time.ticks_ms(), ticks)  # type: ignore[arg-type]
+        return time.ticks_diff(time.ticks_ms(), ticks)
 
     def ticks_after(self, ticks: int, ms: int) -> int:
-        return time.ticks_add(ticks, ms)  # type: ignore[arg-type, return-value]
+        return time.ticks_add(ticks, ms)  # type: ignore[type-var]
 
     def output(self, role: str) -> Pin:
         if role not in self._outputs:
@@ -137,8 +137,8 @@ class MpyPort:
 
     def fail_line(self, role: str, active: int) -> "_types.FailLine":
         # The pull-up makes a cut wire read steadily. It would upset a divider from the IC's 5 V.
-        pull = None if self.config.FAIL_ON_REG else Pin.PULL_UP
-        pin = Pin(self.config.PINS[role], Pin.IN, pull)
+        gpio = self.config.PINS[role]
+        pin = Pin(gpio, Pin.IN) if self.config.FAIL_ON_REG else Pin(gpio, Pin.IN, Pin.PULL_UP)
         line = FailLine(self, pin, active)
         self._inputs.append(pin)
         self._listen(pin, line)
