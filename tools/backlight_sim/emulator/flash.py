@@ -1,0 +1,40 @@
+"""MicroPython's littlefs, in the Pico's flash."""
+
+from collections.abc import Mapping
+from posixpath import dirname
+from typing import Any
+
+from littlefs import LittleFS, UserContext
+
+_BLOCK_BYTES = 4096
+_BLOCKS = 352
+_REGION = slice(0xA0000, 0xA0000 + _BLOCKS * _BLOCK_BYTES)
+_DISK_VERSION = 0x20000  # 2.0, which every MicroPython mounts
+
+
+def _filesystem(context: Any, **options: Any) -> Any:
+    return LittleFS(
+        context=context, block_size=_BLOCK_BYTES, block_count=_BLOCKS, prog_size=256, **options
+    )
+
+
+def write_files(flash: Any, files: Mapping[str, str | bytes]) -> None:
+    """Format the filesystem and fill it."""
+    context = UserContext(buffsize=_BLOCKS * _BLOCK_BYTES)
+    filesystem = _filesystem(context, disk_version=_DISK_VERSION)
+    for path, content in files.items():
+        if dirname(path):
+            filesystem.makedirs(dirname(path), exist_ok=True)
+        with filesystem.open(path, "wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+    filesystem.unmount()
+    memoryview(flash)[_REGION] = context.buffer
+
+
+def read_file(flash: Any, path: str) -> bytes:
+    context = UserContext(buffsize=_BLOCKS * _BLOCK_BYTES)
+    context.buffer[:] = memoryview(flash)[_REGION]
+    filesystem = _filesystem(context, mount=False)  # or a failed mount would format it
+    filesystem.mount()
+    with filesystem.open(path, "rb") as file:
+        return bytes(file.read())

@@ -1,0 +1,107 @@
+"""The emulated GPIOs and PWM, wired to the circuit."""
+
+from functools import partial
+
+from rp2040py.gpio_pin import FUNCTION_PWM
+from rp2040py.peripherals.io import GPIO_CTRL_LAST, RPIO
+from rp2040py.peripherals.peripheral import BasePeripheral
+
+from ..mcu.rp2.pads import GPIOS
+from ..mcu.rp2.slices import CSR, ENABLE, SLICE_BYTES, SLICES, Slice
+from ..mcu.wiring import Wiring
+from ..wave import HIGH, LOW
+from .engine import Engine
+
+_IO_BANK0 = 0x40014000
+_PWM_EN = 0xA0
+
+
+class WavePwm(BasePeripheral):
+    """Replaces rp2040py's PWM, which takes three alarms a period, with one that takes none."""
+
+    gpio_value = 0
+    gpio_direction = 0
+
+    def __init__(self, engine: Engine, wiring: Wiring) -> None:
+        super().__init__(engine.rp2040, "PWM_BASE")
+        self._engine = engine
+        self._wiring = wiring
+        self.slices: list[Slice] = []
+        self.reset()
+
+    def reset(self) -> None:
+        for slice_ in self.slices:
+            slice_.cancel()
+        self.slices = [Slice(self._wiring) for _ in range(SLICES)]
+
+    def gpio_on_input(self, gpio: int) -> None:
+        """Only a slice that counts edges would care, and `Slice` refuses that mode."""
+
+    def read_uint32(self, offset: int) -> int:
+        if offset == _PWM_EN:
+            return sum(slice_.enabled << n for n, slice_ in enumerate(self.slices))
+        slice_, register = self._find(offset)
+        return slice_.registers[register]
+
+    def write_uint32(self, offset: int, value: int) -> None:
+        with self._engine.outside():
+            if offset == _PWM_EN:
+                for n, slice_ in enumerate(self.slices):
+                    slice_.write(CSR, slice_.registers[CSR] & ~ENABLE | value >> n & ENABLE)
+            else:
+                slice_, register = self._find(offset)
+                slice_.write(register, value)
+
+    def _find(self, offset: int) -> tuple[Slice, int]:
+        number, register = divmod(offset, SLICE_BYTES)
+        if number >= SLICES or register not in self.slices[number].registers:
+            raise NotImplementedError(f"the PWM register at offset {offset:#x} is not emulated")
+        return self.slices[number], register
+
+
+class WiredBank(RPIO):
+    """IO_BANK0. It sees a pin change function, which rp2040py's listeners may not."""
+
+    def __init__(self, engine: Engine, wiring: Wiring) -> None:
+        mcu = engine.rp2040
+        super().__init__(mcu, "IO_BANK0_BASE")
+        self._engine = engine
+        self._wiring = wiring
+        self._pwm = WavePwm(engine, wiring)
+        self._fed: dict[int, bool] = {}
+        engine.replace(mcu.find_peripheral(_IO_BANK0), self)
+        engine.replace(mcu.pwm, self._pwm)
+        mcu.pwm = self._pwm
+        for gpio in range(GPIOS):
+            self.pins[gpio].add_listener(partial(self._update, gpio))
+        self.release()
+
+    def release(self) -> None:
+        """After a reset, which rp2040py does not report to its listeners."""
+        self._wiring.release_all()
+        for gpio in range(GPIOS):
+            self._wiring.listen(gpio, partial(self._feed, gpio))
+            self._update(gpio)
+
+    def write_uint32(self, offset: int, value: int) -> None:
+        super().write_uint32(offset, value)
+        if offset <= GPIO_CTRL_LAST:
+            self._update(offset >> 3)
+
+    def _update(self, gpio: int, *_states: object) -> None:
+        pin, slice_ = self.pins[gpio], self._pwm.slices[gpio // 2 % SLICES]
+        with self._engine.outside():
+            if pin.function_select == FUNCTION_PWM:
+                slice_.attach(gpio)
+            else:
+                slice_.detach(gpio)
+                level = HIGH if pin.output_value else LOW
+                self._wiring.drive(gpio, level if pin.output_enable else None)
+            self._wiring.pull(gpio, pin.pullup_enabled)
+            self._feed(gpio, self._wiring.level(gpio))
+
+    def _feed(self, gpio: int, level: bool) -> None:
+        # rp2040py takes every call for an edge.
+        if self._fed.get(gpio) != level:
+            self._fed[gpio] = level
+            self.pins[gpio].set_input_value(level)
