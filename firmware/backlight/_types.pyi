@@ -33,6 +33,7 @@ class Config(Protocol):
     RETRIES: int
     BACKOFF_MS: int  # before the first retry; it doubles with each one
     FAIL_ON_REG: int  # 1 where the FAIL pull-ups hang on the IC's own regulator
+    KEEP_RUNNING: int  # 1 to run on after a flag that could be a grounded cathode
 
 class Bd9423Config(Config, Protocol):
     ONE_SHOT: int
@@ -44,6 +45,35 @@ class Bd9423Config(Config, Protocol):
     SOFT_START_MAX_MS: int
     CP_MIN_MS: int
     CP_MAX_MS: int
+
+class SyncConfig(Config, Protocol):
+    SYNC_MODE: str  # fixed, spread, external. Without a `sync` pin the board straps it.
+    # All 0 unless external. The window holds at either end of the oscillator's tolerance.
+    SYNC_HZ: int
+    SYNC_MIN_HZ: int
+    SYNC_MAX_HZ: int
+
+class Bd83a04Config(SyncConfig, Protocol): ...
+
+class Bd82a26Config(SyncConfig, Protocol):
+    DIMSEL_PERMILLE: int  # the duty at which PWM dimming hands over to DC; 0 for PWM alone
+    PHASE_DELAY: int
+    OVP_RELEASE_MS: int  # the longest that the divider takes to bleed VOUT through the hysteresis
+    DISCHARGE_MS: int  # the longest that VOUT takes to discharge after EN falls
+
+class Bd81a74Config(SyncConfig, Protocol):
+    SOFT_START_MAX_MS: int
+    TIMER_MIN_MS: int  # the shortest that the short and SCP counters can run
+    DISCHARGE_MS: int  # how long EN stays low for VOUT to discharge
+
+class Bd9489Config(Config, Protocol):
+    FAIL_ACTIVE: int  # the level on the `fail` pin that means RT is at 0 V
+    CLOCK_NS: int  # the longest switching period
+    SOFT_START_MIN_MS: int
+    SOFT_START_MAX_MS: int
+    CP_MIN_MS: int
+    DISCHARGE_MS: int  # the longest that REG58 lasts after STB falls
+    DISCHARGE_PPM: int  # the luminance at which the string drains VOUT in REG58's shortest time
 
 # What a port provides.
 

@@ -94,8 +94,8 @@ class Circuit:
         return self.leds.total_current() / len(self.leds.fitted) / self.leds.rated_amps
 
     def set_vin(self, volts: float) -> None:
-        if not 0 <= volts < math.inf:
-            raise ValueError(f"VIN must be 0 V or more, not {volts}")
+        if not 0 <= volts <= 1000:
+            raise ValueError(f"VIN must be 0 to 1000 V, not {volts}")
         self.vin = volts
         self.settle()
 

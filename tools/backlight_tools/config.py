@@ -27,6 +27,7 @@ def values(profile: AnyProfile) -> ConfigValues:
         "RETRIES": faults.retries,
         "BACKOFF_MS": round(faults.backoff * 1e3),
         "FAIL_ON_REG": 0,
+        "KEEP_RUNNING": int(faults.keep_running),
         **profile.ic.config(profile),
     }
 

@@ -84,3 +84,13 @@ Henries = Annotated[float, quantity("H", 10e-9, 0.1)]
 Hertz = Annotated[float, quantity("Hz", 1, 100e6)]
 Seconds = Annotated[float, quantity("s", 1e-9, 60)]
 Tolerance = Annotated[float, quantity("%", 0, 0.8)]
+
+
+def _flag(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "false", "yes", "no", "on", "off"):
+        raise ValueError("must be true or false")
+    return word in ("true", "yes", "on")
+
+
+Flag = Annotated[bool, PlainValidator(_flag)]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import PlainValidator
 
-from .fields import Amps, Hertz, Section, Tolerance, Volts, choice, count, quantity
+from .fields import Amps, Flag, Hertz, Section, Tolerance, Volts, choice, count, quantity
 
 _MAX_STRINGS = 24  # the mask must stay a small integer on the MCU
 
@@ -82,3 +82,4 @@ class Faults(Section):
     filter: Annotated[float, quantity("s", 1e-6, 0.01)] = 20e-6
     retries: Annotated[int, count(0, 10)] = 3
     backoff: Annotated[float, quantity("s", 0.001, 60)] = 0.25
+    keep_running: Flag = False
