@@ -48,7 +48,7 @@ class Bd9423Config(Config, Protocol):
 
 class SyncConfig(Config, Protocol):
     SYNC_MODE: str  # fixed, spread, external. Without a `sync` pin the board straps it.
-    # All 0 unless external. The window holds at either end of the oscillator's tolerance.
+    # All 0 unless external.
     SYNC_HZ: int
     SYNC_MIN_HZ: int
     SYNC_MAX_HZ: int

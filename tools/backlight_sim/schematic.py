@@ -20,3 +20,4 @@ class Schematic:
     leds: Mapping[str, Any]
     chip: Mapping[str, Any] = field(default_factory=dict)
     mcu: Mapping[str, Any] = field(default_factory=dict)
+    faults: Mapping[str, Any] = field(default_factory=dict)  # for the referee: what was opted in to

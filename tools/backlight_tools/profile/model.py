@@ -44,6 +44,7 @@ class Profile(Generic[ChipT, PartsT, SupplyT]):
             leds=_given(self.leds),
             chip=_given(self.chip),
             mcu=dict(self.mcu),
+            faults=_given(self.faults),
         )
 
 
