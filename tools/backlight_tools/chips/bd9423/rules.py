@@ -1,0 +1,63 @@
+"""Operating ranges, and boards on which even a typical IC could not light the strings."""
+
+from collections.abc import Callable
+
+from ...profile.rules import require_range
+from ...units import show
+from .. import boost
+from .registers import ledlvset, lspset, ovpset
+from .schema import Board, steps_of
+
+
+def _vcc(board: Board) -> None:
+    if board.supply.vcc is None:
+        for key in ("vin", "vin_min", "vin_max"):
+            if volts := getattr(board.supply, key):
+                what = "VCC, without a supply.vcc of its own,"
+                require_range(f"supply.{key}", volts, "V", 9, 35, "1.10", what)
+
+
+def _current(board: Board) -> None:
+    require_range("leds.current", board.leds.current, "A", 0, 0.4, "1.6")
+
+
+def _pwm(board: Board) -> None:
+    hz = board.dimming.frequency
+    if board.chip.phases > 1:
+        require_range("dimming.frequency", hz, "Hz", 100, 20e3, "1.14.1", "with phase shift, it")
+    require_range("dimming.frequency", hz, "Hz", 100, 25e3, "1.10")
+
+
+def _led_pin_volts(board: Board) -> float:
+    return ledlvset(board) / 1000 or board.supply.led_lv or 0
+
+
+def _ovp_clears_strings(board: Board) -> None:
+    steps = steps_of("OVPSET", board.parts.ovp_ratio)
+    vout = boost.vout(board, _led_pin_volts(board))
+    higher = [volts for volts in steps.values() if volts > vout]
+    fix = f"use {show(min(higher), 'V')} or more" if higher else "raise parts.r_ovp_top"
+    boost.ovp_clears_strings("chip.ovp", steps[ovpset(board)], vout, "3.5.7", fix)
+
+
+def _short_clears_spread(board: Board) -> None:
+    level = lspset(board) / 1000 or 5 * (board.supply.lsp or 0)
+    boost.short_clears_spread(board, "chip.short_detect", level, _led_pin_volts(board), "3.5.3")
+
+
+def _ocp_clears_load(board: Board) -> None:
+    ohms, led_pin = board.parts.r_cs, _led_pin_volts(board)
+    boost.ocp_clears_load(board, "parts.r_cs", ohms, 0.45, led_pin, "2.1, pin 7")
+
+
+RULES: tuple[Callable[[Board], None], ...] = (
+    _vcc,
+    _current,
+    _pwm,
+    _ovp_clears_strings,
+    lambda board: boost.scp_clears_supply(board, 0.2 * board.parts.ovp_ratio, "3.5.7"),
+    lambda board: boost.reaches_strings(board, _led_pin_volts(board), 0.89, "3.5.6"),
+    _short_clears_spread,
+    lambda board: boost.uvlo_releases(board, 2.5, "3.5.9"),
+    _ocp_clears_load,
+)
