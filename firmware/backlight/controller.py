@@ -31,7 +31,6 @@ class Backlight:
         self._chip = open_chip(port)
         self._dimmer = self._chip.dimmer
         self._supervisor = Supervisor(port, self._chip)
-        self._supervisor.level = FULL // 2
         self._listeners: list[Callable[[Report], object]] = []
         self._busy = asyncio.Event()
         self._closed = False
@@ -85,14 +84,17 @@ class Backlight:
     def status(self) -> "Report":
         supervisor = self._supervisor
         lit = supervisor.lit
+        # A flag that is run on with does not say which string the IC has stopped.
+        latched = supervisor.watch.standing & ~supervisor.hot
         heading = supervisor.level if supervisor.state == STARTING else 0
         return {
             "state": supervisor.state,
-            "brightness": percent(self._dimmer.target if lit else heading),
+            "brightness": percent(self._dimmer.target if lit and supervisor.wanted else heading),
             "level": percent(supervisor.level),
             "output": percent(max(self._dimmer.level, self._dimmer.min_level) if lit else 0),
-            "strings": string_numbers(self._chip.strings if lit else 0),
+            "strings": string_numbers(self._chip.strings if lit and not latched else 0),
             "faults": [fault.brief() for fault in supervisor.log.active],
+            "blind": self._chip.blind(supervisor.watch.standing) if lit else [],
             "retries_left": max(0, self._config.RETRIES - supervisor.failures),
         }
 

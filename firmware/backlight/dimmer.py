@@ -5,28 +5,32 @@ from .fixed import ONE, mul, ratio
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._types import Port, Pwm
+    from ._types import Port
+    from .current import Current
     from .pulses import Pulses
 
 
 class Dimmer:
-    def __init__(self, port: "Port", pulses: "Pulses", adim: "Pwm | None") -> None:
+    def __init__(self, port: "Port", pulses: "Pulses", current: "Current | None") -> None:
         self.pulses = pulses
         self.level = 0  # now
         self.target = 0
         self.moving = False
         self._port = port
-        self._adim = adim
+        self._current = current
+        self._analog = port.config.MODE == "analog"
+        self._follows = current if port.config.MODE != "pwm" else None
         self._origin = 0
         self._began = 0
         self._fade_ms = 0
-        self.least_luminance = ONE * pulses.least // pulses.pwm.steps
+        least = ONE if self._analog else ONE * pulses.least // pulses.pwm.steps
+        self.least_luminance = least * current.least // current.full if current else least
         self.min_level = lightness(self.least_luminance)
 
     def prepare(self) -> None:
         """Set the LED current, still dark."""
-        if self._adim:
-            self._adim.write(self._adim.steps * self._port.config.ADIM_FULL_PPM // 1_000_000)
+        if self._current:
+            self._current.start()
 
     def fade_to(self, level: int, fade_ms: int) -> None:
         """Head for a level from wherever the light is now."""
@@ -34,27 +38,30 @@ class Dimmer:
         self.target = level
         self._began = self._port.ticks_ms()
         self._fade_ms = fade_ms
-        self.moving = True
         self.step()
 
     def step(self) -> None:
         elapsed_ms = self._port.since_ms(self._began)
         origin = self._origin
         level = self.target
-        if elapsed_ms < self._fade_ms:
+        self.moving = elapsed_ms < self._fade_ms
+        if self.moving:
             done = ratio(elapsed_ms, self._fade_ms)
             if level > origin:
                 level = origin + mul(level - origin, done)
             else:
                 level = origin - mul(origin - level, done)
-        else:
-            self.moving = False
         self.level = level
-        self.pulses.write(luminance(level))
+        duty = luminance(level)
+        current = self._follows
+        if current:
+            duty = current.follow(duty)
+            self.moving = self.moving or current.moving
+        self.pulses.write(ONE if self._analog else duty)
 
     def stop(self) -> None:
         self.pulses.stop()
-        if self._adim:
-            self._adim.stop()
+        if self._current:
+            self._current.stop()
         self.level = self.target = 0
         self.moving = False

@@ -1,6 +1,6 @@
 """The IC's FAIL lines together, as bit masks."""
 
-from .protection import CLEARED, HELD, PULSED
+from .protection import BOTH, CLEARED, HELD, PULSED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,10 +12,10 @@ class Lines:
         self._lines = lines
         self.wired = sum(bit for bit, _ in lines)
         self.low = 0  # now, for longer than the filter
-        self.seen = 0  # low at some time since `forget`
         self.settling = False
 
     def poll(self) -> int:
+        """The lines that were low at some time since `forget`."""
         low = seen = 0
         settling = False
         for bit, line in self._lines:
@@ -25,23 +25,24 @@ class Lines:
                 seen |= bit
             settling = settling or line.settling
         self.low = low
-        self.seen = seen = seen | low
         self.settling = settling
-        return seen
+        return seen | low
 
-    def forget(self, mask: int = 3) -> None:
+    def forget(self, mask: int = BOTH) -> None:
         for bit, line in self._lines:
             if bit & mask:
                 line.pulses = 0
-        self.seen &= ~mask
 
     def behaviour(self, mask: int) -> int:
-        """What these lines did since `forget`: the worst of them."""
-        found = 0
+        """What these lines did since `forget`."""
+        found = HELD if mask & self.low else 0
         for bit, line in self._lines:
-            if bit & mask:
-                found |= PULSED if line.pulses > 1 else HELD if bit & self.low else CLEARED
-        return HELD if found & HELD else PULSED if found & PULSED else CLEARED
+            if bit & mask and line.pulses > 1:
+                found |= PULSED
+        return found or CLEARED
+
+    def width_us(self, mask: int) -> int:
+        return max(line.width_us for bit, line in self._lines if bit & mask)
 
     def cut_enable(self, armed: bool) -> None:
         for _, line in self._lines:

@@ -1,13 +1,40 @@
 """What to do about a fault: plain functions of the evidence and the history."""
 
-from .protection import UVLO
+from .protection import ALL_STRINGS, CLEARED, HELD, OTHER_STRINGS, THERMAL_WARNING, UVLO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-FORGIVE_MS = 30_000  # this long lit without a fault, and the retries count afresh
+    from .protection import Protection
+
+NOTE = "note"  # log it, and stay lit
+DERATE = "derate"  # dim until the flag clears
+RUN_ON = "run on"  # with the strings that the IC has left
+RESTART = "restart"  # EN low, then retry or lock out
+
+FORGIVE_MS = 30_000  # this long lit without a flag, and retries and strikes count afresh
+STRIKES = 3  # flags that may clear by themselves before the next one counts as a fault
+DERATE_MS = 1_000
+
 _LONGEST_BACKOFF_MS = 60_000
+_DERATE_FLOOR = 100_000  # 10 % lightness, which is 1 % of the power
+
+
+def action(rows: "Sequence[Protection]", behaviour: int, strikes: int, keep_running: bool) -> str:
+    if behaviour == CLEARED:
+        return NOTE if strikes < STRIKES else RESTART
+    if behaviour & HELD:
+        harmless = all(row.lit == ALL_STRINGS for row in rows)
+        if harmless and any(row.cause == THERMAL_WARNING for row in rows):
+            return DERATE
+        if keep_running and any(row.lit == OTHER_STRINGS for row in rows):
+            return RUN_ON
+    return RESTART
+
+
+def derated(level: int) -> int:
+    return max(level * 9 // 10, _DERATE_FLOOR)
 
 
 def spends_a_retry(causes: "Sequence[str]") -> bool:
@@ -20,4 +47,4 @@ def locks_out(failures: int, retries: int) -> bool:
 
 
 def backoff_ms(failures: int, first_ms: int) -> int:
-    return min(first_ms << min(max(failures - 1, 0), 16), max(first_ms, _LONGEST_BACKOFF_MS))
+    return min(first_ms << max(failures - 1, 0), _LONGEST_BACKOFF_MS)

@@ -6,25 +6,38 @@ if TYPE_CHECKING:
 
 LED_OPEN = "led_open"
 LED_SHORT = "led_short"
+LED_OCP = "led_ocp"
 SCP = "scp"
 OVP = "ovp"
 OCP = "ocp"
+INPUT_OCP = "input_ocp"
+OVER_BOOST = "over_boost"
 UVLO = "uvlo"
+THERMAL_WARNING = "thermal_warning"
+THERMAL_SHUTDOWN = "thermal_shutdown"
+ISET_SHORT = "iset_short"
+OVP_PIN = "ovp_pin"
+RT_PIN = "rt_pin"
+FAIL_WIRE = "fail_wire"
 BUS = "bus"
 
 # Lines, as bits
 NO_LINE = 0
-FAIL = 1
+FAIL = FAIL1 = 1
+FAIL2 = 2
+BOTH = FAIL1 | FAIL2
 
-# How the line behaved, as bits
-HELD = 1
-CLEARED = 2
-PULSED = 4
+# What a line did while it was watched, as bits
+HELD = 1  # it ended low
+CLEARED = 2  # it went low once, and came back
+PULSED = 4  # it went low more than once
 UNWATCHED = HELD | CLEARED | PULSED
 
 # How a protection ends: the behaviours that it can show
 LATCHED = HELD
 SELF_CLEARING = HELD | CLEARED | PULSED
+COOLS_DOWN = HELD | CLEARED  # a die cannot cross its hysteresis twice within a watch
+RESTARTS = CLEARED | PULSED  # it shows only as the self-test pulse of the restart that follows
 
 # What the IC leaves lit
 NOTHING = 0
@@ -35,18 +48,34 @@ ALL_STRINGS = 2
 DARK = 1  # EN is high and PWM has not started
 EARLY = 2  # PWM runs, but the IC's detection timers cannot have run out yet
 LATE = 4
-ALWAYS = DARK | EARLY | LATE
+RUNNING = EARLY | LATE
+ALWAYS = DARK | RUNNING
 
 
 class Protection:
-    """One row: the cause, the lines it pulls low, how it ends, what stays lit, when it can act."""
+    """One row: the cause, the lines it pulls low, how it ends, what stays lit, when it can act.
 
-    def __init__(self, cause: str, lines: int, ending: int, lit: int, when: int = ALWAYS) -> None:
+    `also` has the lines that may be low as a side effect. `least_us` is its shortest pulse.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        lines: int,
+        ending: int,
+        lit: int,
+        when: int = ALWAYS,
+        *,
+        also: int = NO_LINE,
+        least_us: int = 0,
+    ) -> None:
         self.cause = cause
         self.lines = lines
         self.ending = ending
         self.lit = lit
         self.when = when
+        self.also = also
+        self.least_us = least_us
 
 
 class FaultError(Exception):
@@ -54,12 +83,18 @@ class FaultError(Exception):
 
 
 def fitting(
-    table: "Iterable[Protection]", lines: int, behaviour: int, when: int
+    table: "tuple[Protection, ...]", lines: int, behaviour: int, when: int, width_us: int = 0
 ) -> list[Protection]:
-    """The rows that explain an observation."""
-    return [
-        row for row in table if row.lines == lines and row.ending & behaviour and row.when & when
+    """The rows that explain an observation. A width of 0 is one that is not known."""
+    able = [row for row in table if (row.lines | row.also) & lines]
+    timely = [
+        row
+        for row in able
+        if row.when & when and row.ending & behaviour and not 0 < width_us < row.least_us
     ]
+    alone = [row for row in timely if row.lines & ~lines == lines & ~(row.lines | row.also) == 0]
+    # Failing a single cause, two came together. Failing that, the line did what no row does.
+    return alone or [row for row in timely if not row.lines & ~lines] or able
 
 
 def causes_of(rows: "Iterable[Protection]") -> list[str]:

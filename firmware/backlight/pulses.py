@@ -10,15 +10,28 @@ if TYPE_CHECKING:
 class Pulses:
     """Limits are rounded to whole counts in the safe direction, so they hold on the pin."""
 
-    def __init__(self, pwm: "Pwm", min_high_ns: int, min_low_ns: int) -> None:
+    def __init__(self, pwm: "Pwm", min_high_ns: int, min_low_ns: int, step_ns: int) -> None:
         self.pwm = pwm
         self.counts = 0
-        self.least = max(1, self.counts_for(min_high_ns))
-        self._most = pwm.steps - self.counts_for(min_low_ns)
+        self.least = max(1, self._counts_for(min_high_ns))
+        self._step = max(1, self._counts_for(step_ns))
+        self._most = self._down(pwm.steps - self._counts_for(min_low_ns))
+        self._below_band = self._above_band = 0
 
-    def counts_for(self, ns: int) -> int:
+    def forbid_band(self, permille: int, margin_ns: int) -> None:
+        """Keep the pulse more than a margin away from a share of the period."""
+        centre = self.pwm.steps * permille // 1000
+        margin = self._counts_for(margin_ns) + 1
+        self._below_band = self._down(centre - margin)
+        self._above_band = self._down(centre + margin) + self._step
+
+    def _counts_for(self, ns: int) -> int:
         """The fewest counts that last this long."""
         return -(-ns * self.pwm.steps // self.pwm.period_ns)
+
+    def _down(self, counts: int) -> int:
+        """Pulses lie on a grid, so that any two differ by a whole step."""
+        return counts - (counts - self.least) % self._step
 
     def high_ns(self) -> int:
         return self.counts * self.pwm.period_ns // self.pwm.steps
@@ -26,10 +39,15 @@ class Pulses:
     def write(self, duty: int) -> None:
         steps = self.pwm.steps
         counts = mul(steps, duty)
-        if counts < self.least:
+        if counts <= self.least:
             counts = self.least
         elif counts > self._most:
             counts = steps if counts * 2 > self._most + steps else self._most
+        elif self._below_band < counts < self._above_band:
+            nearer_below = counts * 2 < self._below_band + self._above_band
+            counts = max(self._below_band, self.least) if nearer_below else self._above_band
+        elif self._step > 1:
+            counts = self._down(counts + (self._step >> 1))
         if counts != self.counts:
             self.counts = counts
             self.pwm.write(counts)

@@ -5,19 +5,21 @@ resumes. Replacing a job ends it there and then, so two sequences never drive th
 """
 
 from . import policy
+from .curve import FULL
 from .faultlog import Fault, FaultLog
-from .protection import EARLY, LATE, UNWATCHED, FaultError
+from .protection import FaultError
+from .watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from ._types import Port, Report, Steps
     from .chips import Chip
+    from .watch import Verdict
 
 OFF = "off"
 STARTING = "starting"
 ON = "on"
+DEGRADED = "degraded"
 STOPPING = "stopping"
 RECOVERING = "recovering"
 LOCKOUT = "lockout"
@@ -29,22 +31,23 @@ class Supervisor:
     def __init__(self, port: "Port", chip: "Chip") -> None:
         self.state = OFF
         self.wanted = False  # whether the user wants light
-        self.level = 0
+        self.level = FULL // 2
         self.lit = False  # the IC runs and its lines are watched; never during a job
         self.failures = 0
         self.uptime_s = 0
         self.log = FaultLog()
         self.events: list[Report] = []
+        self.watch = Watch(port, chip)
+        self.hot = 0  # the line that reports a thermal warning
         self._port = port
         self._config = port.config
         self._chip = chip
         self._dimmer = chip.dimmer
+        self._ceiling = FULL
         self._fade_ms = 0
-        self._job: Steps | None = None
-        self._job_wait_ms = 0
-        self._job_at = self._second_at = self._lit_at = self._watch_at = port.ticks_ms()
-        self._lit_ms = 0  # stops counting once nothing depends on it, so ticks may wrap
-        self._watching = 0  # when a flag that is being watched first showed
+        self._job: Steps | None = chip.stand_by()
+        self._job_wait_ms = -1
+        self._job_at = self._second_at = self._derated_at = port.ticks_ms()
 
     # Requests
 
@@ -53,7 +56,7 @@ class Supervisor:
         self.level = level
         self._fade_ms = fade_ms
         if self.lit:
-            self._dimmer.fade_to(level, fade_ms)
+            self._fade(fade_ms)
             if self.state == STOPPING:
                 self._enter(STARTING)
         elif self.state in (OFF, STOPPING):
@@ -62,18 +65,24 @@ class Supervisor:
     def darken(self, fade_ms: int) -> None:
         self.wanted = False
         if self.lit:
-            self._dimmer.fade_to(0, fade_ms)
+            self._dimmer.fade_to(min(self._chip.stop_level, self._dimmer.level), fade_ms)
             self._enter(STOPPING)
         elif self.state not in (OFF, STOPPING, LOCKOUT):
             self.halt(OFF)
 
     def clear(self) -> None:
-        self.failures = 0
-        if not self.lit and self.state != STOPPING:
-            self.log.active = []
+        self.failures = self.watch.strikes = 0
+        if self.lit and self.watch.standing == self.hot:
+            return
+        if self.lit and self._chip.unlatch():
+            return
+        self.log.active = []
+        if self.wanted:
+            self.halt(STARTING)
+            self._fade_ms = self._config.FADE_MS
+            self._launch(STARTING, self._start())
+        elif self.state != STOPPING:
             self.halt(OFF)
-            if self.wanted:
-                self.light(self.level, self._config.FADE_MS)
 
     def halt(self, state: str) -> None:
         """Go dark at once."""
@@ -93,10 +102,11 @@ class Supervisor:
             if self._job and port.since_ms(self._job_at) > self._job_wait_ms:
                 self._resume(self._job)
         except FaultError as fault:
-            self._fail(fault.args)
+            self._fail(Fault(fault.args), policy.spends_a_retry(fault.args))
         if self._job:
             return self._job_wait_ms - port.since_ms(self._job_at) < 2 * IDLE_MS
-        return self.lit and bool(self._dimmer.moving or self._watching or self._chip.lines.settling)
+        busy = self._dimmer.moving or self.watch.suspicion or self._chip.lines.settling
+        return self.lit and bool(busy)
 
     def _count_seconds(self) -> None:
         seconds = self._port.since_ms(self._second_at) // 1000
@@ -113,40 +123,71 @@ class Supervisor:
         self._job_at = self._port.ticks_ms()
 
     def _supervise(self) -> None:
-        chip = self._chip
-        if self._lit_ms <= policy.FORGIVE_MS + chip.settle_ms:
-            self._lit_ms = self._port.since_ms(self._lit_at)
-        else:
-            self.failures = 0
-        if chip.lines.poll() or self._watching:
-            self._watch()
+        watch = self.watch
+        standing = watch.standing
+        verdict = watch.look()
+        if standing & ~watch.standing:
+            self._release()
+        if verdict:
+            self._act(verdict)
+            if not self.lit:
+                return
         if self._dimmer.moving:
             self._dimmer.step()
-        if self._watching:
+        if watch.suspicion:
             return
-        if self.state == STARTING and self._lit_ms > chip.settle_ms:
-            self.log.active = []
-            self._enter(ON)
-        elif self.state == STOPPING and not self._dimmer.moving:
-            self._launch(STOPPING, self._stop())
+        if watch.quiet:
+            self.failures = 0
+        if self.state == STOPPING:
+            if not self._dimmer.moving:
+                self._launch(STOPPING, self._stop())
+        elif self.state != STARTING or watch.age_ms > self._chip.settle_ms:
+            if self.hot and self._port.since_ms(self._derated_at) >= policy.DERATE_MS:
+                self._derate()
+            if self.state == STARTING:
+                self._release()
+            self._enter(DEGRADED if watch.standing else ON)
 
-    def _watch(self) -> None:
-        """Give a flag a moment to show whether it holds, clears or pulses; then name it."""
-        chip = self._chip
-        if not self._watching:
-            self._watching = EARLY if self._lit_ms < chip.earliest_ms else LATE
-            self._watch_at = self._port.ticks_ms()
-        if self._port.since_ms(self._watch_at) < chip.watch_ms:
-            return
-        seen = chip.lines.seen
-        behaviour = chip.lines.behaviour(seen) if chip.watch_ms else UNWATCHED
-        raise FaultError(*chip.causes(seen, behaviour, self._watching))
+    # Faults
 
-    def _fail(self, causes: "Sequence[str]") -> None:
+    def _act(self, verdict: "Verdict") -> None:
+        fault = Fault(verdict.causes, lines=verdict.lines, intermittent=verdict.cleared)
+        if verdict.action == policy.RESTART:
+            self._fail(fault, verdict.cleared or policy.spends_a_retry(fault.causes))
+        elif verdict.action == policy.NOTE:
+            self._record(fault)
+            if not self._chip.restarts_by_itself():
+                self._restart_later()
+        else:
+            self.log.active.append(self._record(fault))
+            if verdict.action == policy.DERATE:
+                self.hot = verdict.lines
+                self._derated_at = self._port.ticks_ms()
+
+    def _release(self) -> None:
+        """Let go of the faults whose lines are no longer low."""
+        standing = self.watch.standing
+        self.log.active = [fault for fault in self.log.active if fault.lines & standing]
+        if self.hot & ~standing:
+            self.hot = 0
+            self._ceiling = FULL
+            if self.wanted:
+                self._fade(policy.DERATE_MS)
+
+    def _derate(self) -> None:
+        self._derated_at = self._port.ticks_ms()
+        self._ceiling = policy.derated(min(self._ceiling, self.level))
+        if self._ceiling < self._dimmer.target:
+            self._fade(policy.DERATE_MS // 4)
+
+    def _fail(self, fault: Fault, spends_a_retry: bool) -> None:
         self._chip.cut()
-        self.log.active = [self._record(Fault(causes))]
-        if policy.spends_a_retry(causes):
-            self.failures += 1
+        self.log.stand(self._record(fault))
+        self.failures += spends_a_retry
+        self._restart_later()
+
+    def _restart_later(self) -> None:
+        self._chip.cut()
         if policy.locks_out(self.failures, self._config.RETRIES):
             self._launch(LOCKOUT, None)
         elif self.wanted:
@@ -158,9 +199,10 @@ class Supervisor:
 
     def _start(self) -> "Steps":
         yield from self._chip.enable()
-        self._dimmer.fade_to(self.level, self._fade_ms)
-        self._lit_at = self._port.ticks_ms()
-        self._lit_ms = 0
+        self.hot = 0
+        self._ceiling = FULL
+        self._fade(self._fade_ms)
+        self.watch.begin()
         self.lit = True
         self._enter(STARTING)
 
@@ -170,6 +212,7 @@ class Supervisor:
         yield from self._start()
 
     def _stop(self) -> "Steps":
+        self.log.active = []
         yield from self._chip.disable()
         self._enter(OFF)
 
@@ -177,11 +220,13 @@ class Supervisor:
         if self._job:
             self._job.close()
         self.lit = False
-        self._watching = 0
         self._job = job
         self._job_wait_ms = -1
         self._job_at = self._port.ticks_ms()
         self._enter(state)
+
+    def _fade(self, fade_ms: int) -> None:
+        self._dimmer.fade_to(min(self.level, self._ceiling), fade_ms)
 
     # Reports
 
@@ -192,7 +237,5 @@ class Supervisor:
 
     def _record(self, fault: Fault) -> Fault:
         self.log.add(fault, self.uptime_s)
-        event = fault.brief()
-        event["event"] = "fault"
-        self.events.append(event)
+        self.events.append(fault.event())
         return fault

@@ -45,6 +45,8 @@ def _fault(fault: "Report") -> str:
     strings = fault["strings"]
     if strings:
         text += f" on string{'s' if len(strings) > 1 else ''} {_plain(strings)}"
+    if fault.get("intermittent"):
+        text += ", intermittent"
     if "count" in fault:
         text += f" (at {fault['uptime_s']} s, {fault['count']}x)"
     return text

@@ -16,7 +16,8 @@ def test_only_a_pulse_longer_than_the_filter_counts(benches, mode, width, heeded
     bench = light(benches(overrides={"chip.fail_mode": mode, "faults.filter": "500us"}))
     bench.cause("fail_glitch", width)
     bench.wait(seconds=2)
-    assert bool(faults(bench)) == bool(falls(bench)) == heeded
+    assert bool(faults(bench)) == heeded
+    assert bool(falls(bench)) == (heeded and mode == "one-shot")
     assert bench.status()["state"] == "on"
 
 

@@ -1,8 +1,9 @@
 """One module per IC: its limits, its protection table, and how it starts and stops."""
 
+from ..current import Current
 from ..dimmer import Dimmer
 from ..lines import Lines
-from ..protection import DARK, FAIL, UNWATCHED, FaultError, causes_of, fitting
+from ..protection import DARK, FAIL, HELD, NO_LINE, FaultError, causes_of, fitting
 from ..pulses import Pulses
 
 TYPE_CHECKING = False
@@ -18,14 +19,20 @@ class Chip:
     MAX_HZ = 25_000
     MIN_HIGH_NS = 0
     MIN_LOW_NS = 0
+    STEP_NS = 0
     ADIM_MAX_HZ = 1_000_000
     LINES: "tuple[tuple[int, str], ...]" = ((FAIL, "fail"),)  # bit, pin
+    ACTIVE = 0  # the level that a flag has at the MCU
+    BLANKED = NO_LINE  # lines that mean nothing until `blank_ms`
 
     protections: "tuple[Protection, ...]" = ()
     watch_ms = 30  # how long a flag is watched before the verdict
     # From the first PWM pulse:
     earliest_ms = 0  # until a timed protection could act
     settle_ms = 0  # until the IC has surely started
+    blank_ms = 0
+
+    stop_level = 0  # where the fade ends before EN falls
 
     def __init__(self, port: "Port") -> None:
         self._port = port
@@ -36,18 +43,42 @@ class Chip:
         self._cut_at = port.ticks_ms()
         high_ns = max(self.MIN_HIGH_NS, config.MIN_PULSE_NS)
         pwm = port.pwm("pwm", config.PWM_HZ, self.MIN_HZ, self.MAX_HZ, high_ns)
-        adim = None
+        current = None
         if "adim" in config.PINS:
             adim = port.pwm("adim", config.ADIM_HZ, config.ADIM_HZ // 2, self.ADIM_MAX_HZ)
-        self.dimmer = Dimmer(port, Pulses(pwm, high_ns, self.MIN_LOW_NS), adim)
+            current = Current(port, adim)
+        self.pulses = Pulses(pwm, high_ns, self.MIN_LOW_NS, self.STEP_NS)
+        self.dimmer = Dimmer(port, self.pulses, current)
+        self.keeps_running = bool(config.KEEP_RUNNING)
+        self.grown_ms = 0  # the last of the times above
         self.period_ms = pwm.period_ns // 1_000_000 + 1
+        self.filter_ms = config.FILTER_US // 1000
         self.rest_ms = self.period_ms  # the least time with EN low
-        self.lines = Lines(
-            [(bit, port.fail_line(role, 0)) for bit, role in self.LINES if role in config.PINS]
-        )
+        wired = [line for line in self.LINES if line[1] in config.PINS]
+        self.lines = Lines([(bit, port.fail_line(role, self.ACTIVE)) for bit, role in wired])
 
-    def causes(self, lines: int, behaviour: int, when: int) -> list[str]:
-        return causes_of(fitting(self.protections, lines, behaviour, when))
+    def blind(self, standing: int) -> list[str]:
+        """The causes that would raise a flag, but that could not be told now."""
+        unseen = self._undetected()
+        free = self.lines.wired & ~standing
+        rows = [row for row in self.protections if row.lines]
+        return causes_of(row for row in rows if row.cause in unseen or not row.lines & free)
+
+    def _undetected(self) -> "tuple[str, ...]":
+        """What the IC itself cannot detect at the present pulse."""
+        return ()
+
+    def restarts_by_itself(self) -> bool:
+        """After a flag that has cleared."""
+        return True
+
+    def unlatch(self) -> bool:
+        """Bring latched strings back without a restart, if the IC can."""
+        return False
+
+    def stand_by(self) -> "Steps":
+        """At boot."""
+        yield 0
 
     def enable(self) -> "Steps":
         """From standby to ready for PWM. Raises FaultError."""
@@ -58,6 +89,7 @@ class Chip:
         yield from self._before_enable()
         if "adim" in self.config.PINS:
             yield self.config.ADIM_SETTLE_MS
+        self.grown_ms = max(self.earliest_ms, self.settle_ms, self.blank_ms)
         self.lines.forget()
         self._en.value(1)
         yield from self._after_enable()
@@ -70,9 +102,10 @@ class Chip:
 
     def _require_released(self) -> None:
         """No line may be low now, whatever it did while the IC woke."""
+        self.lines.poll()
         self.lines.forget()
-        if self.lines.poll():
-            raise FaultError(*self.causes(self.lines.low, UNWATCHED, DARK))
+        if self.lines.low & ~self.BLANKED:
+            raise FaultError(*causes_of(fitting(self.protections, self.lines.low, HELD, DARK)))
 
     def disable(self) -> "Steps":
         """The orderly way to standby."""

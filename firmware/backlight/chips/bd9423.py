@@ -2,7 +2,6 @@
 
 from ..protection import (
     ALL_STRINGS,
-    EARLY,
     FAIL,
     LATCHED,
     LATE,
@@ -13,10 +12,13 @@ from ..protection import (
     OCP,
     OTHER_STRINGS,
     OVP,
+    RUNNING,
     SCP,
     SELF_CLEARING,
     UVLO,
+    FaultError,
     Protection,
+    string_numbers,
 )
 from . import Chip
 from .bd9423_bus import Registers
@@ -31,13 +33,13 @@ LATCH_PROTECTIONS = (
     Protection(LED_SHORT, FAIL, LATCHED, OTHER_STRINGS, LATE),
     Protection(UVLO, FAIL, SELF_CLEARING, NOTHING),
     Protection(OVP, NO_LINE, SELF_CLEARING, ALL_STRINGS),
-    Protection(SCP, FAIL, LATCHED, NOTHING, EARLY | LATE),
+    Protection(SCP, FAIL, LATCHED, NOTHING, RUNNING),
     Protection(OCP, NO_LINE, SELF_CLEARING, ALL_STRINGS),
 )
 
 # Section 3.3: FAIL_MODE high. The IC stops no string by itself.
 ONE_SHOT_PROTECTIONS = (
-    Protection(LED_OPEN, FAIL, SELF_CLEARING, ALL_STRINGS, EARLY | LATE),  # early through OVP
+    Protection(LED_OPEN, FAIL, SELF_CLEARING, ALL_STRINGS, RUNNING),  # early through OVP
     Protection(LED_SHORT, FAIL, SELF_CLEARING, ALL_STRINGS, LATE),
     Protection(UVLO, FAIL, SELF_CLEARING, NOTHING),
     Protection(OVP, FAIL, SELF_CLEARING, ALL_STRINGS),
@@ -45,6 +47,9 @@ ONE_SHOT_PROTECTIONS = (
     Protection(OCP, NO_LINE, SELF_CLEARING, ALL_STRINGS),
 )
 
+_BUSES = (("sda", "scl"), ("sda2", "scl2"))
+_SUPPLY_MS = 2  # section 3.8.1 asks for 1 ms after DVDD, which may have come up with the MCU
+_RESET_US = 200  # ten of the slowest switching clocks; the datasheet has no figure for FAIL_RST
 _WAKE_MS = 2  # from STB until REG9V is up and FAIL means something; the datasheet has no figure
 
 
@@ -57,21 +62,42 @@ class Driver(Chip):
 
     def __init__(self, port: "Port") -> None:
         config: Bd9423Config = port.config  # type: ignore[assignment]
-        if config.SETTINGS["LEDPHASE"] > 1 or config.PWM_HZ <= 20_000:
+        pins = config.PINS
+        if "sda" not in pins:  # section 2.1, pin 21: without DVDD, PWM drives the sinks directly
+            self.MIN_HZ = 50
+        elif config.PWM_HZ <= 20_000:
             self.MAX_HZ = 20_000  # section 1.14.1 gives both 20 and 25 kHz for phase shift
         super().__init__(port)
         self.protections = ONE_SHOT_PROTECTIONS if config.ONE_SHOT else LATCH_PROTECTIONS
         self.watch_ms = 0 if config.ONE_SHOT else 10
         self.settings = dict(config.SETTINGS)
-        self.registers = Registers(port.bus("sda", "scl"))
+        # The master, then the slave. They share an address, so each has a bus of its own.
+        self.ics = [Registers(port.bus(sda, scl)) for sda, scl in _BUSES if sda in pins]
+        self._dvdd = port.output("dvdd_en") if "dvdd_en" in pins else None
+        self._fail_rst = port.output("fail_rst") if "fail_rst" in pins else None
+        self.powered = not self._dvdd
+
+    def load_registers(self) -> None:
+        for index, registers in enumerate(self.ics):
+            registers.load(self.settings)
+            registers.set("LEDDIS", ~self.strings >> 6 * index & 0x3F)
+            registers.set("MSTSLVSEL", len(self.ics) - 1)
+            registers.set("MSTSLVSFT", index)
 
     def write_registers(self) -> None:
-        for name, value in self.settings.items():
-            self.registers.set(name, value)
-        self.registers.set("LEDDIS", ~self.strings & 0x3F)
-        self.registers.write()
+        for registers in self.ics:
+            registers.write()
 
-    # Sections 3.8.1 and 3.8.2: registers, ADIM_P, STB, and only then PWM.
+    # Sections 3.8.1 and 3.8.2: DVDD, registers, ADIM_P, STB, and only then PWM.
+
+    def stand_by(self) -> "Steps":
+        self.load_registers()
+        if self.powered:
+            yield _SUPPLY_MS
+            try:
+                self.write_registers()
+            except FaultError:
+                pass  # the board may have no power yet; the start will tell
 
     def _before_enable(self) -> "Steps":
         config = self.config
@@ -80,20 +106,70 @@ class Driver(Chip):
         if not config.ONE_SHOT:
             self.earliest_ms += config.CP_MIN_MS * settings["CPADJ"] // 1000
         self.settle_ms = config.SOFT_START_MAX_MS * settings["SSADJ"] // 1000 + self.period_ms
-        yield 2  # DVDD may have come up with the MCU
+        self.load_registers()
+        if self._dvdd:
+            self._dvdd.value(1)
+        yield _SUPPLY_MS
+        self.powered = True
         self.write_registers()
 
     def _after_enable(self) -> "Steps":
-        yield _WAKE_MS + self.config.FILTER_US // 1000
+        yield _WAKE_MS + self.filter_ms
         self.lines.cut_enable(bool(self.config.ONE_SHOT))
         self._require_released()
+
+    def cut(self) -> None:
+        super().cut()
+        if self._dvdd:
+            self._dvdd.value(0)
+            self.powered = False
+
+    def restarts_by_itself(self) -> bool:
+        return self.pulses.counts < self.pulses.pwm.steps  # soft start waits for a PWM edge
+
+    def unlatch(self) -> bool:
+        if self._fail_rst:
+            self._fail_rst.value(1)
+            self._port.pause_us(_RESET_US)
+            self._fail_rst.value(0)
+        return bool(self._fail_rst)
+
+    def detect_ns(self) -> int:
+        """Four of the slowest switching clocks (sections 1.8 and 3.2.1)."""
+        return 4_000_000_000_000 // (self.config.RT_HZ * 95 // 100 * self.settings["FOSC"]) + 1
+
+    def _undetected(self) -> "tuple[str, ...]":
+        spare_ns = self.pulses.high_ns() - self.detect_ns()
+        if spare_ns < 0:
+            return (LED_OPEN, LED_SHORT)
+        phases = self.settings["LEDPHASE"]
+        reach = spare_ns * phases // self.pulses.pwm.period_ns  # in slots
+        for shift in (0, 6):
+            channels = string_numbers(self.strings >> shift & 0x3F)
+            # The figures of section 1.14 leave open whether a disabled channel keeps its slot.
+            if _unwitnessed(channels, phases, reach) or _unwitnessed(
+                list(range(len(channels))), phases, reach
+            ):
+                return (LED_SHORT,)
+        return ()
 
     def read_fields(self, name: "str | None") -> "Report":
         from .bd9423_shell import read_fields
 
-        return read_fields(self, name)
+        return read_fields(self, name) if self.ics else super().read_fields(name)
 
     def write_field(self, name: str, text: str) -> None:
         from .bd9423_shell import write_field
 
+        if not self.ics:
+            super().write_field(name, text)
         write_field(self, name, text)
+
+
+def _unwitnessed(slots: list[int], phases: int, reach: int) -> bool:
+    """Section 3.8.5: a short shows only while another channel is on too."""
+    for slot in slots:
+        apart = [(other - slot) % phases for other in slots if other != slot]
+        if not any(min(gap, phases - gap) <= reach for gap in apart):
+            return True
+    return False

@@ -14,6 +14,10 @@ class Registers:
         self.intended = bytearray(REGISTER_COUNT)
         self._read_back = bytearray(REGISTER_COUNT)
 
+    def load(self, settings: dict[str, int]) -> None:
+        for name, value in settings.items():
+            self.set(name, value)
+
     def set(self, name: str, value: int) -> None:
         FIELDS[name].write(self.intended, value)
 

@@ -15,11 +15,15 @@ _NO_ANSWER = "the BD9423 does not answer correctly; check DVDD, SDA and SCL"
 
 def read_fields(chip: "Driver", name: "str | None") -> "Report":
     fields = [_field(name)] if name else FIELDS.values()
-    try:
-        image = chip.registers.read()
-    except FaultError:
-        raise ValueError(_NO_ANSWER) from None
-    return {field.name: _show(chip, field, field.read(image)) for field in fields}
+    report = {}
+    for index, registers in enumerate(chip.ics):
+        try:
+            image = registers.read() if chip.powered else registers.intended
+        except FaultError:
+            raise ValueError(_NO_ANSWER) from None
+        for field in fields:
+            report["slave." * index + field.name] = _show(chip, field, field.read(image))
+    return report
 
 
 def write_field(chip: "Driver", name: str, text: str) -> None:
@@ -34,10 +38,13 @@ def write_field(chip: "Driver", name: str, text: str) -> None:
     if field.sequence == INITIAL and not chip.standing_by:
         raise ValueError(f"{name} is set before STB rises (section 1.13); use `off` first")
     before, chip.settings = chip.settings, settings
+    chip.load_registers()
     try:
-        chip.write_registers()
+        if chip.powered:
+            chip.write_registers()
     except FaultError:
         chip.settings = before
+        chip.load_registers()
         raise ValueError(_NO_ANSWER) from None
 
 

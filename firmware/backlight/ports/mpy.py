@@ -130,6 +130,9 @@ class MpyPort:
     def ticks_after(self, ticks: int, ms: int) -> int:
         return time.ticks_add(ticks, ms)  # type: ignore[type-var]
 
+    def pause_us(self, us: int) -> None:
+        time.sleep_us(us)
+
     def output(self, role: str) -> Pin:
         if role not in self._outputs:
             self._outputs[role] = Pin(self.config.PINS[role], Pin.OUT, value=0)
