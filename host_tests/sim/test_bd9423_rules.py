@@ -4,16 +4,16 @@ import pytest
 
 from backlight_sim.referee import RuleBroken
 from backlight_sim.wave import HIGH
-from support.bd9423_rig import PINS, Rig
+from support.bd9423_rig import PAIR, PINS, Rig
 
 SWITCHED = {"pins": PINS | {"dvdd_en": 8}}
 DC_ADIM = {role: gpio for role, gpio in PINS.items() if role != "adim"}
 DVDD_ON = ("drive", "dvdd_en", HIGH)
 START = ("start",)
+LOW_GAIN_MASTER = ("start", 0.5, {0x03: 0x0F}, {0x03: 0x00})
 
 # rule, how the board differs, what the MCU does
 OFFENCES = [
-    ("dvdd_after_vcc", SWITCHED, [("set_vin", 0), ("set_vin", 24), ("wait", 0.9), DVDD_ON]),
     ("i2c_after_dvdd", SWITCHED, [DVDD_ON, ("wait", 0.9), ("write", 0)]),
     ("stb_after_dvdd", SWITCHED, [("drive", "en", HIGH)]),
     ("configure_before_stb", {}, [("drive", "en", HIGH)]),
@@ -21,6 +21,15 @@ OFFENCES = [
         "configure_before_stb",
         {},
         [("write", 4, 0xA9), ("cause", "dvdd_dip"), ("wait", 5), ("drive", "en", HIGH)],
+    ),
+    ("master_slave", PAIR, [("enable", None, {0x05: 0x10})]),
+    ("master_slave", PAIR, [("enable", None, {0x05: 0x20})]),
+    ("master_slave", PAIR, [("enable", {0x05: 0x30}, {0x05: 0x30})]),
+    ("master_slave", PAIR, [("enable", {0x05: 0x00}, {0x05: 0x30})]),
+    (
+        "led_current_rating",
+        PAIR | {"leds": {"strings": [1, 7], "current": 0.06}},
+        [LOW_GAIN_MASTER],
     ),
     ("class_a_with_stb", {}, [START, ("write", 0x04, 0xA8)]),
     ("register_range", {}, [("write", 0x08, 0, 0)]),

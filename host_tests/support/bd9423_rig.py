@@ -7,6 +7,7 @@ from backlight_sim.wave import HIGH, LOW, Wave
 
 ALL = [1, 2, 3, 4, 5, 6]
 PINS = {"en": 6, "pwm": 2, "adim": 10, "fail": 7, "sda": 4, "scl": 5}
+PAIR = {"pins": PINS | {"sda2": 18, "scl2": 19}, "leds": {"strings": list(range(1, 13))}}
 PARTS = {
     "r_rt": 100e3,  # 200 kHz: a clock lasts 5 us
     "r_s": 2.0,  # 100 mA from ADIM = 1 V
@@ -34,8 +35,8 @@ class Rig(Circuit):
     def wait(self, ms=0, us=0):
         self.clock.advance(round(ms * MS + us * US))
 
-    def write(self, register, *values, hz=400_000):
-        self.bus("sda").write(0x46, bytes([register, *values]), hz)
+    def write(self, register, *values, hz=400_000, bus="sda"):
+        self.bus(bus).write(0x46, bytes([register, *values]), hz)
 
     def read(self, register, count=1):
         self.write(register)
@@ -47,19 +48,21 @@ class Rig(Circuit):
     def pwm(self, duty, hz=200):
         self.pulse("pwm", duty, hz)
 
-    def enable(self, registers=None):
-        """Everything that comes before the first PWM pulse."""
+    def enable(self, registers=None, slave=None):
+        """Everything that comes before the first PWM pulse. `slave`: where that IC differs."""
         if "adim" in self.schematic.pins:
             self.pulse("adim", 0.4, 20_000)
-        if self.buses:
-            for register, value in (SETTINGS | (registers or {})).items():
-                self.write(register, value)
+        for bus in self.buses:
+            role = {0x05: 0x10 if bus == "sda" else 0x30} if len(self.buses) > 1 else {}
+            own = slave if bus == "sda2" else None
+            for register, value in (SETTINGS | role | (registers or {}) | (own or {})).items():
+                self.write(register, value, bus=bus)
         self.wait(ms=60)
         self.drive("en", HIGH)
         return self
 
-    def start(self, duty=0.5, registers=None):
-        self.enable(registers).pwm(duty)
+    def start(self, duty=0.5, registers=None, slave=None):
+        self.enable(registers, slave).pwm(duty)
         self.wait(ms=200)
         return self
 

@@ -1,16 +1,18 @@
 """Physical faults by name: the type, and those that any board can suffer."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from .clock import SECOND
 from .pins import FailLine
 
 if TYPE_CHECKING:
     from .circuit import Circuit
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,22 @@ class Cause:
     @property
     def required(self) -> int:
         return len(self.arguments) - self.usage.count("[")
+
+    def per_ic(self, ics: int) -> "Cause":
+        """On a board with two ICs, a last argument may say which one suffers."""
+        if ics == 1:
+            return self
+        text = f"{self.help} (IC 1 is the master, 2 the slave; both if left out)"
+        return Cause(f"{self.usage} [IC]", text, self.apply, (*self.arguments, "count"))
+
+
+def of_ic(parts: Sequence[T], ic: int | None) -> Sequence[T]:
+    """Of parts that each IC has one of, that IC's, or all."""
+    if ic is None:
+        return parts
+    if not isinstance(ic, int) or not 1 <= ic <= len(parts):
+        raise ValueError(f"there is no IC {ic}: 1 is the master and 2 the slave")
+    return [parts[ic - 1]]
 
 
 def duration_ns(seconds: float) -> int:
@@ -75,17 +93,21 @@ def _wire_causes(role: str, line: FailLine) -> list[Cause]:
 
 
 def _bus_causes(circuit: "Circuit") -> list[Cause]:
-    def nack(count: int = 1) -> None:
+    buses = list(circuit.buses.values())
+
+    def nack(count: int = 1, ic: int | None = None) -> None:
         if not isinstance(count, int) or count < 1:
             raise ValueError(f"the number of transfers must be 1 or more, not {count}")
-        for bus in circuit.buses.values():
+        for bus in of_ic(buses, ic):
             bus.nacks = count
 
-    def stick() -> None:
-        for bus in circuit.buses.values():
+    def stick(ic: int | None = None) -> None:
+        for bus in of_ic(buses, ic):
             bus.stuck = True
 
     return [
-        Cause("bus_nack [TRANSFERS]", "lose the next I2C transfers", nack, ("count",)),
-        Cause("bus_stuck", "hold SDA low", stick),
+        Cause("bus_nack [TRANSFERS]", "lose the next I2C transfers", nack, ("count",)).per_ic(
+            len(buses)
+        ),
+        Cause("bus_stuck", "hold SDA low", stick).per_ic(len(buses)),
     ]

@@ -9,6 +9,7 @@ from . import ConfigValues
 
 _MARGIN = 1.02  # over the least voltage, which the filter would otherwise take for ever to reach
 _SLEW_TIME_CONSTANTS = 5
+_LEAST_SLEW_S = 0.1  # the converter's loop has to keep up, however fast the filter is
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class AdimFilter:
     full_volts: float  # what gives leds.current
     section: str  # of the datasheet, for `floor_volts`
     capacitor_key: str = "parts.c_adim"
+    slew_s: float = 0.0  # a longer time for a full swing, where the IC needs one
 
     def config(self) -> ConfigValues:
         """The ADIM_ values. Raises RuleError where no duty gives the current legally."""
@@ -45,12 +47,13 @@ class AdimFilter:
                 f"{show(least * self.volts, 'V')} to {show(self.volts, 'V')} (datasheet section "
                 f"{self.section}); change the current or the resistor that sets it",
             )
+        slew_s = max(slowest * _SLEW_TIME_CONSTANTS, _LEAST_SLEW_S, self.slew_s)
         return {
             "ADIM_HZ": self.hz,
             "ADIM_FULL_PPM": round(full * 1e6),
             "ADIM_MIN_PPM": min(math.ceil(least * 1e6), round(full * 1e6)),
             "ADIM_SETTLE_MS": math.ceil(1000 * slowest * math.log(_MARGIN / (_MARGIN - 1))),
-            "ADIM_SLEW_MS": math.ceil(1000 * slowest * _SLEW_TIME_CONSTANTS),
+            "ADIM_SLEW_MS": math.ceil(1000 * slew_s),
         }
 
 

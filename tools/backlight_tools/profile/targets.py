@@ -48,6 +48,13 @@ def _rp2_wiring(pins: Pins, free: list[int]) -> Iterator[Problem]:
     for role in pins:
         if role.startswith("sda"):
             yield from _rp2_i2c(pins, free, role, role.replace("sda", "scl"))
+    if "sda" in pins and "sda2" in pins and pins["sda"] & 2 == pins["sda2"] & 2:
+        others = [gpio for gpio in free if gpio % 4 == pins["sda"] & 2 ^ 2]
+        yield Problem(
+            "pins.sda2",
+            f"GPIO{pins['sda2']} is on I2C{pins['sda'] // 2 % 2} like pins.sda, and the two ICs "
+            f"have one address; {_use(others, pins['sda2'])}",
+        )
 
 
 def _rp2_pwm(pins: Pins, free: list[int]) -> Iterator[Problem]:

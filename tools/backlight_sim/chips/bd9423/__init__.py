@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from ...analog import SPARE_AMPS
-from ...causes import Cause, duration_ns
+from ...causes import Cause, duration_ns, of_ic
 from ..base import Chip
 from .driver import FLAG_VCC, Driver
 from .interface import SUPPLY_WAIT_NS
@@ -16,7 +16,7 @@ OCP_SPARE_AMPS = SPARE_AMPS / 10  # assumed
 
 
 class BD9423(Chip):
-    """What a master and a slave would share: the converter, ADIM and the supplies."""
+    """One IC, or a master and a slave, with what they share: converter, ADIM, FAIL, supplies."""
 
     RULES = RULES
     READINGS: ClassVar[Mapping[str, tuple[str, ...]]] = {
@@ -29,8 +29,12 @@ class BD9423(Chip):
     }
 
     def build(self) -> None:
-        self.driver = Driver(self)
-        self._judge = Judge(self, self.driver)
+        self.driver = Driver(self, 1, "sda", "scl")  # the master, whose N pin switches
+        self.drivers = [self.driver]
+        if "sda2" in self.schematic.pins:
+            self.drivers.append(Driver(self, 7, "sda2", "scl2"))
+        self._fail = self.fail_line("fail")
+        self._judge = Judge(self, self.drivers)
         self._adim_p = self.input("adim")
         self._adim = self.adim_filter(self.pick(6.6e3, 10e3, 15e3))
         self._boost_limit = 1 / (1 - self.pick(0.83, 0.89, 0.96))  # 3.5.6
@@ -41,19 +45,19 @@ class BD9423(Chip):
 
     @property
     def registers(self) -> bytes:
-        """00h to 08h, without a bus transfer."""
+        """The master's 00h to 08h, without a bus transfer."""
         return bytes(self.driver.registers.values)
 
     @property
     def detected(self) -> set[str]:
         """The protections whose condition the IC sees now, whether or not FAIL shows them."""
-        driver = self.driver
+        on = [channel for driver in self.drivers for channel in driver.on]
         seen = {
-            "led_open": any(channel.open.active for channel in driver.on),
-            "led_short": any(channel.short.active for channel in driver.on),
-            "uvlo": driver.uvlo,
-            "ovp": driver.ovp,
-            "scp": driver.scp,
+            "led_open": any(channel.open.active for channel in on),
+            "led_short": any(channel.short.active for channel in on),
+            "uvlo": self.driver.uvlo,
+            "ovp": any(driver.ovp for driver in self.drivers),
+            "scp": any(driver.scp for driver in self.drivers),
             "ocp": self.switching and "overcurrent" in self.injected,
         }
         return {name for name, present in seen.items() if present}
@@ -63,8 +67,11 @@ class BD9423(Chip):
             self.adim_volts = self._adim.follow(2.5 * self._adim_p.wave.duty)
         else:
             self.adim_volts = self.schematic.supply["adim"]
-        self.driver.interface.update(self._vcc_settled())
-        self.driver.update(self.adim_volts)
+        vcc_settled = self._vcc_settled()
+        for driver in self.drivers:
+            driver.interface.update(vcc_settled)
+            driver.update(self.adim_volts)
+        self._fail.asserted = any(driver.failing for driver in self.drivers)
         self._convert()
         self._judge.update(self.adim_volts)
 
@@ -73,55 +80,63 @@ class BD9423(Chip):
         if absent or self._vcc_absent:
             self._vcc_absent_at = self.clock.now
         self._vcc_absent = absent
-        return self.clock.now - self._vcc_absent_at >= SUPPLY_WAIT_NS
+        left_ns = self._vcc_absent_at + SUPPLY_WAIT_NS - self.clock.now
+        if left_ns > 0 and not absent:
+            self.agenda.wake_in(left_ns)
+        return left_ns <= 0
 
     def _convert(self) -> None:
-        driver = self.driver
+        master = self.driver
         self.switching = False
-        if not (driver.started and driver.on) or driver.scp or driver.registers.slave:
+        # 3.4: SUMPWM and the joined FB pins let either IC's channels ask for VOUT.
+        asking = [driver for driver in self.drivers if driver.started and driver.on]
+        if not asking or master.scp or master.registers.role == "slave":
             return
+        driver = asking[0]
         progress, total_ns = driver.soft_start.progress, driver.soft_start_ns
         if progress < RAMP_BEGINS:
             self.agenda.wake_in(max(1, (RAMP_BEGINS - progress) * total_ns))
             return
         # Soft start ignores PWM (3.5.1); after it, the converter works while any channel is on.
-        slots = len({channel.lag for channel in driver.on})
+        slots = len({channel.lag for each in asking for channel in each.on})
         duty = min(1.0, driver.pwm.wave.duty * slots) if driver.ready else 1.0
         if not duty:
             return
-        target = min(driver.ovp_vout, self.circuit.vin * self._boost_limit)
+        target = min(master.ovp_vout, self.circuit.vin * self._boost_limit)
         if "runaway" not in self.injected:
-            target = min(target, driver.wanted_vout())
+            target = min(target, max(each.wanted_vout() for each in asking))
         amps = OCP_SPARE_AMPS if "overcurrent" in self.injected else SPARE_AMPS
         self.output.regulate(target, duty, (RAMP_ENDS - progress) * total_ns, amps)
-        self.switching = not driver.ovp
+        self.switching = not master.ovp
 
     def causes(self) -> list[Cause]:
-        def dip(seconds: float = 1e-3) -> None:
-            self.driver.interface.dip(duration_ns(seconds))
+        def dip(seconds: float = 1e-3, ic: int | None = None) -> None:
+            for driver in of_ic(self.drivers, ic):
+                driver.interface.dip(duration_ns(seconds))
 
         causes = super().causes()
         if self.driver.interface.wired:
             text = "drop DVDD for a moment, which resets the registers"
-            causes.append(Cause("dvdd_dip [WIDTH]", text, dip, ("s",)))
+            causes.append(Cause("dvdd_dip [WIDTH]", text, dip, ("s",)).per_ic(len(self.drivers)))
         return causes
 
     def heal(self) -> None:
         super().heal()
-        self.driver.interface.heal()
+        for driver in self.drivers:
+            driver.interface.heal()
 
     def describe(self) -> str:
-        driver = self.driver
-        if not driver.stb.active:
+        drivers = self.drivers
+        if not self.driver.stb.active:
             return "standby"
-        if driver.started:
-            words = ["running" if driver.ready else "soft start"]
+        if any(driver.started for driver in drivers):
+            words = ["running" if any(driver.ready for driver in drivers) else "soft start"]
         else:
-            words = ["waiting for PWM" if driver.on else "stopped"]
+            words = ["waiting for PWM" if any(driver.on for driver in drivers) else "stopped"]
         if self.detected:
             words.append("sees " + ", ".join(sorted(self.detected)))
-        if driver.latched:
-            words.append("latched off " + ", ".join(map(str, driver.latched)))
+        if latched := [str(number) for driver in drivers for number in driver.latched]:
+            words.append("latched off " + ", ".join(latched))
         return "; ".join(words)
 
 

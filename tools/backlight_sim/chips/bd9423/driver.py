@@ -31,16 +31,14 @@ class Channel:
 
 
 class Driver:
-    def __init__(
-        self, chip: Chip, first: int = 1, sda: str = "sda", scl: str = "scl", fail: str = "fail"
-    ) -> None:
+    def __init__(self, chip: Chip, first: int, sda: str, scl: str) -> None:
         self._chip = chip
         self.interface = Interface(chip, sda, scl)
         self.registers = self.interface.registers
         self.channels = [Channel(chip, index, first + index) for index in range(6)]
         self.stb, self.pwm = chip.input("en"), chip.input("pwm")
         self.fail_rst = chip.input("fail_rst")
-        self.fail = chip.fail_line(fail)
+        self.failing = False  # whether it pulls FAIL low
         self.one_shot = chip.schematic.chip.get("fail_mode") == "one-shot"
         self._vcc_good, self._vin_good = Comparator(), Comparator()
         self._ovp = Comparator()
@@ -94,6 +92,10 @@ class Driver:
         """The channels that the IC has stopped."""
         return [channel.number for channel in self.channels if channel.latched]
 
+    @property
+    def lit(self) -> bool:
+        return any(channel.string.peak_current > 0 for channel in self.on)
+
     def wanted_vout(self) -> float:
         """What the error amplifier asks for: LED_LV on the lowest pin."""
         supply = self._chip.schematic.supply
@@ -117,7 +119,7 @@ class Driver:
         if protecting:
             self._protect()
         flagged = self.flag.active or self.ovp if self.one_shot else bool(self.latched)
-        self.fail.asserted = self.stb.active and circuit.vcc >= FLAG_VCC and (self.uvlo or flagged)
+        self.failing = self.stb.active and circuit.vcc >= FLAG_VCC and (self.uvlo or flagged)
 
     def _reset_protection(self) -> None:
         self.scp = self._scp_latched = False

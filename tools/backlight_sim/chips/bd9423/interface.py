@@ -19,8 +19,10 @@ class Interface:
         self.registers = Registers(chip.agenda, chip.input("pwm"))
         pins = chip.schematic.pins
         self.wired = sda in pins  # if not, DVDD is grounded and the IC runs standalone
+        self._role = {"sda": "master", "sda2": "slave"}[sda] if "sda2" in pins else None
         self._enable = chip.input("dvdd_en") if "dvdd_en" in pins else None
         self._switched_on = self.powered = self.wired and self._enable is None
+        self._starved = False  # switched on, but with no VCC behind the switch
         self._ready_at = self._dip_ends = self._excused_until = 0
         self._pointer = 0
         self._configured = self._stb_was_high = False
@@ -38,33 +40,43 @@ class Interface:
             self.dip(0)
 
     def excused(self) -> bool:
-        """Whether a dip, and not the MCU, answers for what the registers hold."""
+        """Whether a loss of DVDD, and not the MCU, answers for what the registers hold."""
         left_ns = self._excused_until - self._clock.now
         if left_ns > 0:
             self._chip.agenda.wake_in(left_ns)
         return left_ns > 0
 
     def update(self, vcc_settled: bool) -> None:
+        """A DVDD that the MCU switches is fed from VCC, and is absent until that has settled."""
         now, stb = self._clock.now, self._stb.active
         if self._enable is not None and self._enable.active != self._switched_on:
             self._switched_on = self._enable.active
             self._ready_at = now + SUPPLY_WAIT_NS
-            if self._switched_on and not vcc_settled:
-                self._referee.report("dvdd_after_vcc", "DVDD was switched on too early")
+        starved = self._enable is not None and self._switched_on and not vcc_settled
+        if starved or self._starved:
+            self._excused_until = max(self._excused_until, now + DIP_GRACE_NS)
+        self._starved = starved
         wrong = self.wired and stb and not self._switched_on
         self._referee.forbid("stb_after_dvdd", wrong, "STB is high with DVDD off", who=self)
         if now < self._dip_ends:
             self._chip.agenda.wake_in(self._dip_ends - now)
-        powered = self._switched_on and now >= self._dip_ends
+        powered = self._switched_on and not starved and now >= self._dip_ends
         if self.powered and not powered:
             self.registers.reset()
             self._pointer = 0
             self._configured = False
         self.powered = powered
-        if stb and not self._stb_was_high and powered and not self._configured:
-            self._referee.report("configure_before_stb", "STB rose on default registers")
+        if stb and not self._stb_was_high and powered:
+            self._judge_start()
         self._stb_was_high = stb
         self.registers.update()
+
+    def _judge_start(self) -> None:
+        role = self.registers.role
+        if not self._configured:
+            self._referee.report("configure_before_stb", "STB rose on default registers")
+        elif self._role and role != self._role:
+            self._referee.report("master_slave", f"the {self._role} is set as {role or 'neither'}")
 
     def answers(self, address: int, hz: float) -> bool:
         if hz > 400e3:

@@ -59,7 +59,8 @@ class Registers:
         ovp, lsp = divmod(values[OVPSET], 16)
         self.ovp_volts = 0.75 + 0.15 * ovp if ovp else 3.0
         self.lsp_volts = 0.2 * max(lsp, 4) if lsp else None  # None: the pin decides
-        self.slave = values[SFTONOFF] & 0x30 == 0x30
+        # Without MSTSLVSEL the CS pin decides.
+        self.role = {0x10: "master", 0x30: "slave"}.get(values[SFTONOFF] & 0x30)
         self.scp_masked = bool(values[LOPMSK] & 0x80)
         self.ovp_masked = bool(values[LOPMSK] & 0x40)
         self.open_masks = values[LOPMSK] & 0x3F

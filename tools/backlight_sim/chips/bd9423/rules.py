@@ -1,5 +1,7 @@
 """What the MCU must not do to a BD9423. The rules of the bus are judged in interface.py."""
 
+from collections.abc import Sequence
+
 from ...clock import MS
 from ...referee import Rule
 from ...timing import Countdown
@@ -7,10 +9,10 @@ from ..base import Chip
 from .driver import Driver
 
 RULES = (
-    Rule("dvdd_after_vcc", "3.8.1", "DVDD follows VCC by 1 ms or more"),
     Rule("i2c_after_dvdd", "3.8.1", "I2C follows DVDD by 1 ms or more"),
     Rule("stb_after_dvdd", "3.8.1", "on an I2C board STB is high only while DVDD is on"),
     Rule("configure_before_stb", "1.13", "class (A) registers are written before STB rises"),
+    Rule("master_slave", "1.13, 3.4", "a pair has MSTSLVSEL on both and MSTSLVSFT on the slave"),
     Rule("class_a_with_stb", "1.13", "class (A) settings change only while STB is low"),
     Rule("register_range", "1.13", "only registers 00h to 08h may be used"),
     Rule("soft_off_undefined", "1.13", "SFTOFFT=11 has no meaning"),
@@ -30,24 +32,27 @@ RULES = (
 
 
 class Judge:
-    """The rules about lasting states, for one IC."""
+    """The rules about lasting states. Of a master and a slave, the worse one counts."""
 
-    def __init__(self, chip: Chip, driver: Driver) -> None:
+    def __init__(self, chip: Chip, drivers: Sequence[Driver]) -> None:
         self._chip = chip
-        self._driver = driver
+        self._drivers = drivers
         self._ignored = Countdown(chip.agenda)
+        self._stb, self._pwm = chip.input("en"), chip.input("pwm")
+        self._fail_rst = chip.input("fail_rst")
         self._adim_p = chip.input("adim") if "adim" in chip.schematic.pins else None
 
     def update(self, adim_volts: float) -> None:
-        driver, referee = self._driver, self._chip.referee
-        registers, wave = driver.registers, driver.pwm.wave
-        dvdd, stb = driver.interface.powered, driver.stb.active
-        dimming = stb and driver.pwm.active
+        drivers, referee = self._drivers, self._chip.referee
+        stb, wave = self._stb.active, self._pwm.wave
+        dvdd = any(driver.interface.powered for driver in drivers)
+        dimming = stb and self._pwm.active
+        blamed = [driver for driver in drivers if stb and not driver.interface.excused()]
 
-        hz = 2e10 / self._chip.schematic.parts["r_rt"] * registers.frequency_factor
-        blamed = stb and not driver.interface.excused()
-        referee.within("switching_frequency", blamed, hz / 1e3, 50, 1250, "kHz")
-        fastest = 20e3 if registers.phases > 1 else 25e3
+        master = drivers[0]
+        hz = 2e10 / self._chip.schematic.parts["r_rt"] * master.registers.frequency_factor
+        referee.within("switching_frequency", master in blamed, hz / 1e3, 50, 1250, "kHz")
+        fastest = 20e3 if any(driver.registers.phases > 1 for driver in drivers) else 25e3
         referee.frequency("pwm_frequency", dvdd and stb, wave, 100, fastest)
         referee.low_time("pwm_low_time", dvdd and stb, wave, 157)
         if self._adim_p is not None:
@@ -55,15 +60,16 @@ class Judge:
             referee.within("adim_p_duty", dimming, adim_p.duty * 100, 8, 100, "%")
             referee.frequency("adim_p_frequency", stb, adim_p, 0, 20e3)
 
-        lit = dimming and any(channel.string.peak_current > 0 for channel in driver.on)
-        referee.within("adim_range", lit, adim_volts, 0.2, 2.5, "V")
-        milliamps = driver.amps * 1e3
+        lit = [driver for driver in drivers if dimming and driver.lit]
+        referee.within("adim_range", bool(lit), adim_volts, 0.2, 2.5, "V")
+        milliamps = max([driver.amps * 1e3 for driver in lit if driver in blamed], default=0.0)
         rating = 1.1e3 * self._chip.leds.rated_amps
-        referee.within("led_current_limit", lit and blamed, milliamps, 0, 400, "mA")
-        referee.within("led_current_rating", lit and blamed, milliamps, 0, rating, "mA")
+        referee.within("led_current_limit", True, milliamps, 0, 400, "mA")
+        referee.within("led_current_rating", True, milliamps, 0, rating, "mA")
 
-        referee.forbid("fail_rst_with_dvdd", dvdd and driver.fail_rst.active, "FAIL_RST is high")
-        masked = registers.ovp_masked or registers.scp_masked
+        referee.forbid("fail_rst_with_dvdd", dvdd and self._fail_rst.active, "FAIL_RST is high")
+        masked = any(each.registers.ovp_masked or each.registers.scp_masked for each in drivers)
         referee.forbid("protection_masked", stb and masked, "OVPMSK or SCPMSK is set")
-        ignored = self._ignored.run(dimming and driver.flag.active, 50 * MS)
+        flagged = any(driver.flag.active for driver in drivers)
+        ignored = self._ignored.run(dimming and flagged, 50 * MS)
         referee.forbid("one_shot_ignored", ignored, "PWM runs on with a fault flagged")

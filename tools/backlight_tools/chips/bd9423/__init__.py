@@ -1,35 +1,31 @@
 """BD9423EFV: its profile keys, what it refuses, and its register settings."""
 
 import math
-from collections.abc import Callable
-from typing import Annotated, Literal
 
-from pydantic import PlainValidator
-
-from backlight.chips.bd9423_fields import FIELDS
-
-from ...profile import sections
-from ...profile.fields import (
-    Amps,
-    Farads,
-    Henries,
-    Hertz,
-    Ohms,
-    Seconds,
-    Volts,
-    choice,
-    count,
-    quantity,
-)
-from ...profile.model import Profile
-from ...profile.problems import RuleError
-from ...profile.rules import either, nearest_step, require_range
-from ...units import show
-from .. import Chip, ConfigValues
+from .. import Chip, ConfigValues, boost
 from ..adim import AdimFilter, spread
-from .registers import SETTINGS, adimgain
-from .rules import RULES
+from .registers import SETTINGS, adimgain, fosc
+from .rules import RULES, led_pin_volts, short_volts
 from .schema import Board, Parts, Settings, Supply
+
+# Assumed, as a profile has no such figures.
+_VF_SWING = 0.2  # the share of Vf that goes between the full and the least current
+_C_OUT = 22e-6
+
+
+def _vout_follows_s(board: Board) -> float:
+    """The time that VOUT needs to follow Vf down a full swing of ADIM. Only the load drains it."""
+    leds, parts = board.leds, board.parts
+    threshold = 0.95 * short_volts(board)  # section 1.8
+    if leds.highest - leds.lowest + 3.15 < threshold:
+        return 0  # section 3.8.5: no pin is left under 3 V by the time that one looks shorted
+    vout = boost.vout(board, led_pin_volts(board))
+    excess = _VF_SWING * leds.highest - max(0, threshold - (vout - leds.lowest))
+    # The lightest load under which shorts are judged: pulses of four clocks, 0.2 V on ADIM.
+    duty = min(1, 4 * board.dimming.frequency / (parts.rt_hz * fosc(board) / 1000))
+    amps = duty * len(leds.strings) * 0.2 * adimgain(board) / 1000 / parts.r_s
+    amps += leds.lowest / (parts.r_ovp_top + parts.r_ovp_bottom)
+    return spread(parts.c_out or _C_OUT, board.tolerances.capacitors)[1] * excess / amps
 
 
 def _adim(board: Board) -> ConfigValues:
@@ -44,6 +40,7 @@ def _adim(board: Board) -> ConfigValues:
         floor_volts=0.2,
         full_volts=board.leds.current * board.parts.r_s * 1000 / adimgain(board),
         section="1.10",
+        slew_s=_vout_follows_s(board),
     ).config()
 
 
@@ -67,12 +64,12 @@ def _config(board: Board) -> ConfigValues:
 CHIP = Chip(
     module="bd9423",
     names={"BD9423EFV": ("BD9423",)},
-    channels=6,
+    channels=12,  # with a slave
     chip=Settings,
     parts=Parts,
     supply=Supply,
-    required_pins=("en", "pwm", "fail", "sda", "scl"),
-    optional_pins=("adim",),
+    required_pins=("en", "pwm", "fail"),
+    optional_pins=("adim", "sda", "scl", "sda2", "scl2", "dvdd_en", "fail_rst"),
     rules=(*SETTINGS.values(), _adim, *RULES),
     config=_config,
 )

@@ -74,6 +74,12 @@ class Parts(sections.Parts):
     r_fail: Ohms | None = None
     r_cs: Ohms | None = None
     l: Henries | None = None  # noqa: E741
+    r_esr: Ohms | None = None
+    r_comp: Ohms | None = None
+    c_comp: Farads | None = None
+    c_vcc: Annotated[float | None, quantity("F", 1e-6, 10e-6, "1.11")] = None
+    c_reg: Annotated[float | None, quantity("F", 1e-6, 10e-6, "1.11")] = None
+    c_dvdd: Annotated[float | None, quantity("F", 47e-9, 1e-6, "1.11")] = None
 
     @property
     def ovp_ratio(self) -> float:
@@ -92,3 +98,8 @@ class Supply(sections.Supply):
 
 
 Board = Profile[Settings, Parts, Supply]
+
+
+def standalone(board: Board) -> bool:
+    """Section 3.1.2: DVDD, SDA and SCL are grounded. Half a bus is a mistake, not this."""
+    return not board.pins.keys() & {"sda", "scl"}
