@@ -41,6 +41,14 @@ PROTECTIONS = (
     Protection(SCP, FAIL2, LATCHED, NOTHING, RUNNING, also=FAIL1),
     Protection(LED_OPEN, FAIL2, LATCHED, OTHER_STRINGS, RUNNING, also=FAIL1),
     Protection(LED_SHORT, FAIL2, LATCHED, OTHER_STRINGS, LATE),
+    # A shorted output shows as OCP long before the SCP counter runs out.
+    Protection(SCP, FAIL1, SELF_CLEARING, NOTHING),
+)
+# With a fast oscillator the counters end within one watch: OVP makes every string look shorted, and
+# OCP can starve them into SCP.
+_FAST_COUNTERS = (
+    Protection(OVP, BOTH, LATCHED, NOTHING, RUNNING),
+    Protection(OCP, BOTH, LATCHED, NOTHING, RUNNING),
 )
 
 
@@ -50,13 +58,15 @@ class Driver(SyncedChip):
     LINES = TWO_LINES
 
     config: "Bd81a74Config"
-    protections = PROTECTIONS
+    protections: "tuple[Protection, ...]" = PROTECTIONS
 
     def __init__(self, port: "Port") -> None:
         super().__init__(port)
         config = self.config
         self.rest_ms = max(self.rest_ms, _RESTART_MS, config.DISCHARGE_MS)
         self.earliest_ms = config.TIMER_MIN_MS
+        if self.earliest_ms < 2 * self.watch_ms:
+            self.protections = PROTECTIONS + _FAST_COUNTERS
         self.settle_ms = config.SOFT_START_MAX_MS + self.period_ms
         self._leden = [
             (bit, port.output(role))

@@ -20,6 +20,7 @@ _CONSTANTS = "Operating Conditions (External Constant Range)"
 _ELECTRICAL = "Electrical Characteristics"
 _LED_PIN_VOLTS = 1.0
 _ASSUMED_MAX_DUTY = 0.9
+_WAKE_MS = 5  # what the firmware takes from EN to starting PWM, besides the filter
 _SYNC = automotive.SyncWindow((0.8, 1.2), (200e3, 2.2e6), "3 (5)")
 _PULL_UP = automotive.PullUp((4.5, 5.5), on_ohms=2e3, section=_ELECTRICAL)  # 0.2 V at 0.1 mA
 
@@ -88,12 +89,13 @@ def _pwm(board: Board) -> None:
     hz = board.dimming.frequency
     require_range("dimming.frequency", hz, "Hz", 100, 20e3, _ELECTRICAL)
     stop_ms = math.floor(_timer_min_ms(board))
-    if hz * stop_ms <= 1000:
-        raise RuleError(
-            "dimming.frequency",
-            f"at this switching frequency {stop_ms}ms of PWM low can stop the IC (datasheet "
-            f"section 4 (8)); use over {show(1000 / stop_ms, 'Hz')}",
-        )
+    # The longest gap is the first: the flags are checked between EN's rise and the first period.
+    room_ms = stop_ms - _WAKE_MS - 1000 * board.faults.filter
+    reason = f"{stop_ms}ms of PWM low can stop the IC at this clock (datasheet section 4 (8))"
+    if room_ms <= 0:
+        raise RuleError("faults.filter", f"delays PWM, and {reason}; use 1ms or less")
+    if hz * room_ms <= 1000:
+        raise RuleError("dimming.frequency", f"{reason}; use over {show(1000 / room_ms, 'Hz')}")
 
 
 def _current(board: Board) -> None:
