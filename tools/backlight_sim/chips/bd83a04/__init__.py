@@ -6,8 +6,7 @@ from typing import ClassVar
 
 from ...analog import SPARE_AMPS, Comparator
 from ...automotive import fail_on_reg
-from ...clock import US
-from ...timing import Agenda, Countdown
+from ...timing import Countdown
 from ..base import Chip
 from .limits import BOOST_LIMIT, ISET_VOLTS, OCPH_FILTER_NS, SHORT_PULSE_NS, TSD_LEVELS, Limits
 from .rules import RULES, Judge
@@ -17,35 +16,15 @@ MCU_VOLTS, REG_VOLTS = 3.3, 5.0
 SINK_OHMS = 4.0
 OCP_SPARE_AMPS = SPARE_AMPS / 10
 PRE_BOOST_SHARE = 0.95  # of the level that releases OVP
-OCPL_TRIP_NS = 500 * US  # from a restart to the current limit, where OCPL is read as a hiccup
 
 STOPPED, CHECKING, WAITING = "stopped", "self-diagnosis", "waiting for PWM"
 PRE_BOOST, RUNNING = "pre-boost", "running"
-
-
-class Hiccup:
-    """A protection that trips, rests for a fixed time and tries again. Run it in every pass."""
-
-    def __init__(self, agenda: Agenda) -> None:
-        self._trip, self._rest = Countdown(agenda), Countdown(agenda)
-        self.resting = False
-
-    def run(self, powered: bool, condition: bool, trip_ns: float, rest_ns: float) -> bool:
-        if self._rest.run(powered and self.resting, rest_ns) or not powered:
-            self.resting = False
-            self._rest.reset()
-        if self._trip.run(powered and condition and not self.resting, trip_ns):
-            self.resting = True
-            self._trip.reset()
-            self._rest.run(True, rest_ns)
-        return self.resting
 
 
 class BD83A04(Chip):
     RULES = RULES
     READINGS: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "ocph_flag": ("pulsed", "held"),
-        "ocpl_flag": ("high", "pulsed"),
         "cathode_scp_counts": ("pwm_high", "always"),
     }
     FAULTS: ClassVar[Mapping[str, str]] = {
@@ -74,7 +53,8 @@ class BD83A04(Chip):
         self._has_load_switch = "r_csh" in schematic.parts
         self.output.fed_by_vin = not self._has_load_switch
         self._vcc_good, self._hot, self._ovp = Comparator(), Comparator(), Comparator()
-        self._ocph, self._ocpl = Hiccup(agenda), Hiccup(agenda)
+        self._ocph_filter, self._ocph_rest = Countdown(agenda), Countdown(agenda)
+        self._tripped = self._resting = False
         self._check, self._pre_boost = Countdown(agenda), Countdown(agenda)
         self._pwm_low = Countdown(agenda)
         self._anode_low, self._cathode_low = Countdown(agenda), Countdown(agenda)
@@ -127,16 +107,25 @@ class BD83A04(Chip):
         overload = self._has_load_switch and (
             "input_overcurrent" in injected or self.output.shorted
         )
-        was_resting = self._ocph.resting
-        resting = self._ocph.run(alive, overload, OCPH_FILTER_NS, limits.counter_ns)
-        retrying = alive and overload and (was_resting or self._passing.get("input_ocp", False))
+        self._guard_input(alive, overload)
         self._passing = {
             "uvlo": enabled and not supplied,
             "thermal_shutdown": enabled and supplied and hot,
-            "input_ocp": resting or retrying,
+            "input_ocp": self._tripped,
         }
-        self.load_switch = alive and not resting
-        return self.load_switch and not retrying
+        self.load_switch = alive and not self._resting
+        return alive and not self._tripped
+
+    def _guard_input(self, alive: bool, overload: bool) -> None:
+        """Block 16.9: the load switch opens, rests, and closes to try again."""
+        if self._ocph_rest.run(alive and self._resting, self.limits.counter_ns) or not alive:
+            self._resting = False
+            self._ocph_rest.reset()
+        trying = alive and overload and not self._resting
+        if self._ocph_filter.run(trying, OCPH_FILTER_NS):
+            self._resting = True
+            self.agenda.again()
+        self._tripped = self._resting or (self._tripped and trying)
 
     def _sequence(self, alive: bool) -> None:
         """Section 3, and the time-out of 1.4."""
@@ -219,9 +208,7 @@ class BD83A04(Chip):
         pre_boost = self.phase == PRE_BOOST and self.load_switch
         wanted = pre_boost or bool(self.on and duty)
         limited = self._passing["ocp"] = wanted and "overcurrent" in self.injected
-        hiccups = wanted and self.readings["ocpl_flag"] == "pulsed"
-        resting = self._ocpl.run(hiccups, limited, OCPL_TRIP_NS, limits.counter_ns)
-        self.switching = wanted and not resting and not self._ovp.high
+        self.switching = wanted and not self._ovp.high
         if not self.switching:
             return
         if pre_boost:
@@ -246,8 +233,7 @@ class BD83A04(Chip):
             or self.shutdown
             or passing["ovp"]
             or passing["iset_short"]
-            or (passing["input_ocp"] if held else self._ocph.resting)
-            or self._ocpl.resting
+            or (self._tripped if held else self._resting)
         )
 
     def describe(self) -> str:
