@@ -4,12 +4,13 @@ from ..curve import lightness
 from ..fixed import ONE
 from ..protection import (
     ALL_STRINGS,
-    DARK,
     FAIL,
+    FAIL_WIRE,
     LATCHED,
     LATE,
     LED_OCP,
     LED_OPEN,
+    LED_SHORT,
     NO_LINE,
     NOTHING,
     OCP,
@@ -38,11 +39,14 @@ PROTECTIONS = (
     Protection(UVLO, NO_LINE, SELF_CLEARING, NOTHING),  # the pin, REG58 and VCC alike
     Protection(OVP, FAIL, LATCHED, NOTHING),
     Protection(OCP, NO_LINE, SELF_CLEARING, ALL_STRINGS),  # pulse by pulse
-    Protection(OCP, FAIL, LATCHED, NOTHING),
-    # Not in the tables: an open string ends in OVP or FBMAX, and with no VCC at all RT never rises.
+    Protection(OCP, FAIL, LATCHED, NOTHING, RUNNING),  # CS is only read while GATE pulses
+    # Not in the tables. An open string ends in OVP or FBMAX, and shorted LEDs in LED OCP.
     Protection(LED_OPEN, FAIL, LATCHED, NOTHING, RUNNING),
-    Protection(UVLO, NO_LINE, SELF_CLEARING, NOTHING, DARK, also=FAIL),
+    Protection(LED_SHORT, FAIL, LATCHED, NOTHING, RUNNING),
+    Protection(UVLO, FAIL, SELF_CLEARING, NOTHING),  # RT falls when VCC or REG58 is gone altogether
 )
+# The MCU's pull-up makes a cut wire read high.
+_CUT_WIRE = Protection(FAIL_WIRE, FAIL, SELF_CLEARING, ALL_STRINGS)
 
 
 class Driver(Chip):
@@ -56,6 +60,8 @@ class Driver(Chip):
     def __init__(self, port: "Port") -> None:
         config: Bd9489Config = port.config  # type: ignore[assignment]
         self.ACTIVE = config.FAIL_ACTIVE
+        if self.ACTIVE:
+            self.protections = PROTECTIONS + (_CUT_WIRE,)
         self.MIN_HIGH_NS = config.CLOCK_NS  # no limit is given; a pulse needs one GATE cycle
         super().__init__(port)
         self.earliest_ms = config.SOFT_START_MIN_MS + config.CP_MIN_MS
