@@ -3,6 +3,7 @@
 from ..protection import (
     ALL_STRINGS,
     BOTH,
+    CLEARED,
     COOLS_DOWN,
     DARK,
     FAIL1,
@@ -54,6 +55,14 @@ PROTECTIONS = (
     Protection(OVP_PIN, BOTH, LATCHED, NOTHING, DARK),
 )
 
+# When one of these ends the IC starts again by itself, and that pre-boost may show on FAIL1.
+RESTART_PROTECTIONS = (
+    Protection(INPUT_OCP, BOTH, SELF_CLEARING, NOTHING, RUNNING),
+    Protection(ISET_SHORT, BOTH, SELF_CLEARING, NOTHING, RUNNING),
+    Protection(UVLO, FAIL1, CLEARED, NOTHING, RUNNING),
+    Protection(THERMAL_SHUTDOWN, FAIL1, CLEARED, NOTHING, RUNNING),
+)
+
 # Pull-ups on REG50 fall with it (18.1 and 18.3).
 REG_PROTECTIONS = (
     Protection(UVLO, BOTH, SELF_CLEARING, NOTHING),
@@ -77,7 +86,9 @@ class Driver(SyncedChip):
         if config.PHASE_DELAY:
             self.MAX_HZ = 10_000  # Functional Descriptions 1.3
         super().__init__(port)
-        self.protections = PROTECTIONS + (REG_PROTECTIONS if config.FAIL_ON_REG else ())
+        self.protections = PROTECTIONS + RESTART_PROTECTIONS
+        if config.FAIL_ON_REG:
+            self.protections += REG_PROTECTIONS
         if config.DIMSEL_PERMILLE:
             self.pulses.forbid_band(config.DIMSEL_PERMILLE, 500)  # 1.2.2
         self.rest_ms = max(self.rest_ms, config.DISCHARGE_MS)

@@ -128,6 +128,19 @@ def _pwm(board: Board) -> None:
     require_range("dimming.frequency", hz, "Hz", 100, 25e3, _RANGES)
 
 
+def _least_pulse_clears_band(board: Board) -> None:
+    if board.chip.dimsel != "off":
+        centre = board.chip.dimsel / board.dimming.frequency
+        # The margin is far wider than the band, as the MCU rounds both the period and the pulse.
+        below = 0.99 * centre - 1e-6
+        if board.dimming.min_pulse > below:
+            raise RuleError(
+                "dimming.min_pulse",
+                f"must lie under DIMSEL's switch-over at {show(centre, 's')} "
+                f"(datasheet section 1.2.2); use {show(below, 's')} or less",
+            )
+
+
 def _ovp(board: Board) -> None:
     ratio = board.parts.ovp_ratio
     if 1.05 * ratio >= 45:
@@ -196,6 +209,7 @@ CHIP = Chip(
         _current,
         _bundles,
         _pwm,
+        _least_pulse_clears_band,
         _ovp,
         _reach,
         _short,
