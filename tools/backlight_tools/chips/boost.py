@@ -6,11 +6,21 @@ is the datasheet's.
 
 from ..profile.model import AnyProfile
 from ..profile.problems import RuleError
+from ..profile.rules import require_range
 from ..units import show
 
 
 def vout(board: AnyProfile, led_pin_volts: float) -> float:
     return board.leds.highest + led_pin_volts
+
+
+def vin_feeds_vcc(board: AnyProfile, low: float, high: float, section: str) -> None:
+    """For an IC whose supply has an optional vcc."""
+    if board.supply.vcc is None:
+        for key in ("vin", "vin_min", "vin_max"):
+            if volts := getattr(board.supply, key):
+                what = "VCC, without a supply.vcc of its own,"
+                require_range(f"supply.{key}", volts, "V", low, high, section, what)
 
 
 def ovp_clears_strings(key: str, ovp_volts: float, needed: float, section: str, fix: str) -> None:

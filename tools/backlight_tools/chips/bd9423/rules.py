@@ -44,14 +44,6 @@ def _slave(board: Board) -> None:
         raise RuleError("leds.strings", "has none of the slave's, which are 7 to 12")
 
 
-def _vcc(board: Board) -> None:
-    if board.supply.vcc is None:
-        for key in ("vin", "vin_min", "vin_max"):
-            if volts := getattr(board.supply, key):
-                what = "VCC, without a supply.vcc of its own,"
-                require_range(f"supply.{key}", volts, "V", 9, 35, "1.10", what)
-
-
 def _current(board: Board) -> None:
     require_range("leds.current", board.leds.current, "A", 0, 0.4, "1.6")
 
@@ -100,7 +92,7 @@ RULES: tuple[Callable[[Board], None], ...] = (
     _buses,
     _fail_rst,
     _slave,
-    _vcc,
+    lambda board: boost.vin_feeds_vcc(board, 9, 35, "1.10"),
     _current,
     _pwm,
     _ovp_clears_strings,
