@@ -55,7 +55,7 @@ class Driver(Chip):
 
     watch_ms = 10
     config: "Bd9489Config"
-    protections = PROTECTIONS
+    protections: "tuple[Protection, ...]" = PROTECTIONS
 
     def __init__(self, port: "Port") -> None:
         config: Bd9489Config = port.config  # type: ignore[assignment]

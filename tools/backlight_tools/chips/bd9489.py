@@ -126,14 +126,6 @@ def _stb(board: Board) -> None:
         )
 
 
-def _vcc(board: Board) -> None:
-    if board.supply.vcc is None:
-        for key in ("vin", "vin_min", "vin_max"):
-            if volts := getattr(board.supply, key):
-                what = "VCC, without a supply.vcc of its own,"
-                require_range(f"supply.{key}", volts, "V", 9, 35, "1.5", what)
-
-
 def _switching(board: Board) -> None:
     what = "the switching frequency"
     require_range("parts.r_rt", board.parts.rt_hz, "Hz", 50e3, 800e3, "1.5", what)
@@ -187,7 +179,7 @@ CHIP = Chip(
     rules=(
         _adim,
         _stb,
-        _vcc,
+        lambda board: boost.vin_feeds_vcc(board, 9, 35, "1.5"),
         _switching,
         _pwm,
         _ovp_clears_string,
