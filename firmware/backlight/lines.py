@@ -1,6 +1,6 @@
 """The IC's FAIL lines together, as bit masks."""
 
-from .protection import BOTH, CLEARED, HELD, PULSED
+from .protection import BOTH, Observation
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,16 +33,12 @@ class Lines:
             if bit & mask:
                 line.pulses = 0
 
-    def behaviour(self, mask: int) -> int:
+    def observed(self, mask: int, when: int) -> Observation:
         """What these lines did since `forget`."""
-        found = HELD if mask & self.low else 0
-        for bit, line in self._lines:
-            if bit & mask and line.pulses > 1:
-                found |= PULSED
-        return found or CLEARED
-
-    def width_us(self, mask: int) -> int:
-        return max(line.width_us for bit, line in self._lines if bit & mask)
+        lines = [(bit, line) for bit, line in self._lines if bit & mask]
+        pulsed = sum(bit for bit, line in lines if line.pulses > 1)
+        width_us = max(line.width_us for _, line in lines)
+        return Observation(mask, mask & self.low, pulsed, when, width_us)
 
     def cut_enable(self, armed: bool) -> None:
         for _, line in self._lines:

@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .protection import Protection
+    from .protection import Observation, Protection
 
 NOTE = "note"  # log it, and stay lit
 DERATE = "derate"  # dim until the flag clears
@@ -21,15 +21,19 @@ _LONGEST_BACKOFF_MS = 60_000
 _DERATE_FLOOR = 100_000  # 10 % lightness, which is 1 % of the power
 
 
-def action(rows: "Sequence[Protection]", behaviour: int, strikes: int, keep_running: bool) -> str:
-    if behaviour == CLEARED:
+def action(
+    rows: "Sequence[Protection]", seen: "Observation", strikes: int, keep_running: bool
+) -> str:
+    if seen.behaviour() == CLEARED:
         return NOTE if strikes < STRIKES else RESTART
-    if behaviour & HELD:
-        harmless = all(row.lit == ALL_STRINGS for row in rows)
-        if harmless and any(row.cause == THERMAL_WARNING for row in rows):
-            return DERATE
-        if keep_running and any(row.lit == OTHER_STRINGS for row in rows):
-            return RUN_ON
+    harmless = all(row.lit == ALL_STRINGS for row in rows)
+    if harmless and seen.held and any(row.cause == THERMAL_WARNING for row in rows):
+        return DERATE
+    # A latch never pulses. A line that does is an IC retrying into an overload.
+    if keep_running and any(
+        row.lit == OTHER_STRINGS and seen.behaviour(row.lines) == HELD for row in rows
+    ):
+        return RUN_ON
     return RESTART
 
 

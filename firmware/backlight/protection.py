@@ -31,7 +31,6 @@ BOTH = FAIL1 | FAIL2
 HELD = 1  # it ended low
 CLEARED = 2  # it went low once, and came back
 PULSED = 4  # it went low more than once
-UNWATCHED = HELD | CLEARED | PULSED
 
 # How a protection ends: the behaviours that it can show
 LATCHED = HELD
@@ -82,19 +81,33 @@ class FaultError(Exception):
     """A sequence cannot go on. The arguments are the causes that fit."""
 
 
-def fitting(
-    table: "tuple[Protection, ...]", lines: int, behaviour: int, when: int, width_us: int = 0
-) -> list[Protection]:
-    """The rows that explain an observation. A width of 0 is one that is not known."""
+class Observation:
+    """Masks of the lines that went low, that ended low, and that went low more than once."""
+
+    def __init__(self, lines: int, held: int, pulsed: int, when: int, width_us: int = 0) -> None:
+        self.lines = lines
+        self.held = held
+        self.pulsed = pulsed
+        self.when = when
+        self.width_us = width_us  # of the last pulse to end; 0 if it is not known
+
+    def behaviour(self, mask: int = BOTH) -> int:
+        return (HELD if mask & self.held else 0) | (PULSED if mask & self.pulsed else 0) or CLEARED
+
+    def allows(self, row: Protection) -> bool:
+        fits = row.ending & self.behaviour(row.lines or row.also)
+        too_short = not fits & HELD and 0 < self.width_us < row.least_us
+        return bool(fits and row.when & self.when) and not too_short
+
+
+def fitting(table: "tuple[Protection, ...]", seen: Observation) -> list[Protection]:
+    """The rows that explain an observation."""
+    lines = seen.lines
     able = [row for row in table if (row.lines | row.also) & lines]
-    timely = [
-        row
-        for row in able
-        if row.when & when and row.ending & behaviour and not 0 < width_us < row.least_us
-    ]
-    alone = [row for row in timely if row.lines & ~lines == lines & ~(row.lines | row.also) == 0]
+    timely = [row for row in able if not row.lines & ~lines and seen.allows(row)]
+    alone = [row for row in timely if not lines & ~(row.lines | row.also)]
     # Failing a single cause, two came together. Failing that, the line did what no row does.
-    return alone or [row for row in timely if not row.lines & ~lines] or able
+    return alone or timely or able
 
 
 def causes_of(rows: "Iterable[Protection]") -> list[str]:

@@ -1,7 +1,7 @@
 """Watches the FAIL lines of a running IC, and turns what they do into verdicts."""
 
 from . import policy
-from .protection import CLEARED, EARLY, LATE, UNWATCHED, causes_of, fitting
+from .protection import CLEARED, EARLY, LATE, causes_of, fitting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -63,11 +63,12 @@ class Watch:
     def _judge(self, seen: int) -> Verdict:
         chip = self._chip
         lines = chip.lines
-        behaviour = lines.behaviour(seen) if chip.watch_ms else UNWATCHED
-        cleared = behaviour == CLEARED
-        width_us = lines.width_us(seen) if cleared else 0
-        rows = fitting(chip.protections, seen, behaviour, self.suspicion, width_us)
-        action = policy.action(rows, behaviour, self.strikes, chip.keeps_running)
+        observed = lines.observed(seen, self.suspicion)
+        if not chip.watch_ms:
+            observed.held = seen  # EN has been cut, and the flag went with it
+        cleared = observed.behaviour() == CLEARED
+        rows = fitting(chip.protections, observed)
+        action = policy.action(rows, observed, self.strikes, chip.keeps_running)
         self.strikes += cleared
         self.standing |= seen & lines.low
         self.suspicion = 0

@@ -66,7 +66,7 @@ def test_ocph_opens_the_load_switch_and_is_named(benches, reading, cause):
     bench.cause(cause)
     await_flag(bench, "input_ocp")
     assert (bench.circuit.leds.lit(), bench.circuit.chip.load_switch) == ([], False)
-    assert "input_ocp" in first_fault(bench) <= HELD | RESTART
+    assert "input_ocp" in first_fault(bench) <= HELD
     assert dark(bench)
 
 

@@ -52,6 +52,7 @@ def test_imports_are_followed_into_functions_but_not_for_the_type_checker(tmp_pa
 def test_the_config_has_exactly_what_the_firmware_declares(name):
     board = profile.load(name)
     protocols = ("Config", f"{board.ic.module.capitalize()}Config")
+    protocols += ("SyncConfig",) * ("sync" in board.ic.pins)
     declared = {
         line.target.id
         for node in ast.parse((FIRMWARE_PACKAGE / "_types.pyi").read_text()).body

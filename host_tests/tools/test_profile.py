@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -132,4 +133,4 @@ def test_every_key_is_in_the_manual():
     models += [model for ic in chips.known() for model in (ic.chip, ic.parts, ic.supply)]
     keys = {key for model in models for key in model.model_fields}
     keys |= {pin for ic in chips.known() for pin in ic.pins}
-    assert {key for key in keys if f"`{key}`" not in manual} == set()
+    assert {key for key in keys if not re.search(rf"[`.]{key}`", manual)} == set()

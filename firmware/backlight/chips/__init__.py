@@ -3,7 +3,7 @@
 from ..current import Current
 from ..dimmer import Dimmer
 from ..lines import Lines
-from ..protection import DARK, FAIL, HELD, NO_LINE, FaultError, causes_of, fitting
+from ..protection import DARK, FAIL, NO_LINE, FaultError, causes_of, fitting
 from ..pulses import Pulses
 
 TYPE_CHECKING = False
@@ -90,6 +90,7 @@ class Chip:
         if "adim" in self.config.PINS:
             yield self.config.ADIM_SETTLE_MS
         self.grown_ms = max(self.earliest_ms, self.settle_ms, self.blank_ms)
+        self.lines.poll()  # a line that has been low since boot never had an edge to time from
         self.lines.forget()
         self._en.value(1)
         yield from self._after_enable()
@@ -105,7 +106,8 @@ class Chip:
         self.lines.poll()
         self.lines.forget()
         if self.lines.low & ~self.BLANKED:
-            raise FaultError(*causes_of(fitting(self.protections, self.lines.low, HELD, DARK)))
+            seen = self.lines.observed(self.lines.low, DARK)
+            raise FaultError(*causes_of(fitting(self.protections, seen)))
 
     def disable(self) -> "Steps":
         """The orderly way to standby."""

@@ -85,5 +85,10 @@ class Driver(SyncedChip):
         yield _WAKE_MS + self.filter_ms
         self._require_released()
 
+    def cut(self) -> None:
+        super().cut()
+        for _, pin in self._leden:
+            pin.value(0)  # these pins are rated up to VREG, which is going
+
     def _undetected(self) -> "tuple[str, ...]":
         return (LED_SHORT,) if self.strings == 1 else ()  # the converter would follow its short

@@ -20,6 +20,7 @@ from ..protection import (
     OTHER_STRINGS,
     OVP,
     OVP_PIN,
+    RESTARTS,
     RUNNING,
     SCP,
     SELF_CLEARING,
@@ -57,8 +58,8 @@ PROTECTIONS = (
 
 # When one of these ends the IC starts again by itself, and that pre-boost may show on FAIL1.
 RESTART_PROTECTIONS = (
-    Protection(INPUT_OCP, BOTH, SELF_CLEARING, NOTHING, RUNNING),
-    Protection(ISET_SHORT, BOTH, SELF_CLEARING, NOTHING, RUNNING),
+    Protection(INPUT_OCP, FAIL2, RESTARTS, NOTHING, RUNNING, also=FAIL1),
+    Protection(ISET_SHORT, FAIL2, RESTARTS, NOTHING, RUNNING, also=FAIL1),
     Protection(UVLO, FAIL1, CLEARED, NOTHING, RUNNING),
     Protection(THERMAL_SHUTDOWN, FAIL1, CLEARED, NOTHING, RUNNING),
 )

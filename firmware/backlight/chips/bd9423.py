@@ -2,6 +2,7 @@
 
 from ..protection import (
     ALL_STRINGS,
+    BUS,
     FAIL,
     LATCHED,
     LATE,
@@ -111,7 +112,12 @@ class Driver(Chip):
             self._dvdd.value(1)
         yield _SUPPLY_MS
         self.powered = True
-        self.write_registers()
+        try:
+            self.write_registers()
+        except FaultError:
+            if self._dvdd:
+                raise FaultError(BUS, UVLO) from None  # a switched DVDD is fed from VCC
+            raise
 
     def _after_enable(self) -> "Steps":
         yield _WAKE_MS + self.filter_ms

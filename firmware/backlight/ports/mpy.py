@@ -43,6 +43,7 @@ class FailLine:
     def on_edge(self, _pin: Pin) -> None:
         if self._counted and self._pin.value() == self._active:
             self._counted = False  # it was released too briefly for the handler to see
+            self.width_us = max(0, time.ticks_diff(time.ticks_us(), self._since))
         self.asserted()
         while self.settling and self._cut and self._filter_us <= _LONGEST_SPIN_US:
             self.asserted()
@@ -53,7 +54,7 @@ class FailLine:
         active = self._pin.value() == self._active
         if self.settling or self._counted:
             width_us = time.ticks_diff(now, self._since)
-            if self.settling and width_us >= self._filter_us:
+            if self.settling and not 0 <= width_us < self._filter_us:
                 if self._cut:
                     self._enable.value(0)
                 self.settling = False

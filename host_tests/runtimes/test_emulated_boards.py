@@ -1,0 +1,35 @@
+"""Each `pico-` profile on the emulated RP2040."""
+
+import pytest
+
+from backlight_tools import profile
+from support.boards import SHIPPED
+from support.light import cie, dark, faults, light
+
+pytestmark = pytest.mark.emulator
+
+MICROPYTHON_PICOS = [
+    board
+    for board in SHIPPED
+    if dict(profile.load(board).mcu).items()
+    >= {"target": "rp2040", "runtime": "micropython"}.items()
+]
+
+
+@pytest.mark.parametrize("board", MICROPYTHON_PICOS)
+def test_it_starts_dims_reports_a_fault_and_stops(picos, board):
+    pico = light(picos(board), "min")
+    least = pico.circuit.luminance()
+    pico.send("set 70 50ms")
+    pico.wait(ms=300)
+    assert 0 < least < 0.01
+    assert pico.circuit.luminance() == pytest.approx(cie(70), rel=0.03)
+    assert faults(pico) == []
+
+    pico.leds.open(1)
+    pico.wait_until(lambda: faults(pico), seconds=4)
+    assert "led_open" in faults(pico)[0]["causes"]
+
+    pico.send("off 0")
+    pico.wait_for("off", seconds=5)
+    assert dark(pico)
