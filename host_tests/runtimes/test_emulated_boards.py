@@ -11,7 +11,9 @@ pytestmark = pytest.mark.emulator
 MICROPYTHON_PICOS = [
     board
     for board in SHIPPED
-    if dict(profile.load(board).mcu).items()
+    if board.startswith("pico-")
+    and profile.load(board).mcu.runtime
+    == "micropython"
     >= {"target": "rp2040", "runtime": "micropython"}.items()
 ]
 
