@@ -73,6 +73,15 @@ class I2C:
         buffer[:] = unhexlify(data)
 
 
+class WDT:
+    def __init__(self, unit=0, timeout=5000):
+        self._remote = call("machine", "WDT", (unit, timeout))
+
+    def feed(self):
+        with heap:
+            call(self._remote, "feed")
+
+
 class _Memory:
     def __getitem__(self, address):
         with heap:

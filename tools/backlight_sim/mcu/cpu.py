@@ -78,6 +78,10 @@ class Cpu:
     def wake(self) -> None:
         self._attention = True
 
+    def cut(self) -> None:
+        """Stop the program where it is, as a reset does."""
+        self.dead = self._attention = True
+
     def interrupt(self) -> None:
         """Raise KeyboardInterrupt in the program as soon as it is outside a handler."""
         self._interrupted = self._attention = True
@@ -132,6 +136,8 @@ class Cpu:
             else:
                 due = clock.next_due()
                 clock.advance_to(min(end, self._deadline, FOREVER if due is None else due))
+        if self.dead:
+            self._yield()
         if self._attention:
             self._attend()
 

@@ -29,9 +29,12 @@ class Hardware(Protocol):
 
     def power_off(self) -> None: ...
 
+    def after_reset(self) -> "Hardware":
+        """Fresh peripherals, but for what a reset under power leaves alone."""
 
-# By (target, runtime). Called with the wiring, and whether this is a start from power-on.
-HARDWARE: dict[tuple[str, str], Callable[[Wiring, bool], Hardware]] = {
+
+# By (target, runtime). Each makes the peripherals as they are at power-on.
+HARDWARE: dict[tuple[str, str], Callable[[Wiring], Hardware]] = {
     ("rp2040", "micropython"): Rp2040,
 }
 
@@ -80,8 +83,9 @@ class Device:
         self._clock.advance_to(deadline)
 
     def reset(self, power_on: bool = False) -> None:
+        before = None if power_on else self._hardware
         self.power_off()
-        self._hardware = self._make_hardware(power_on)
+        self._hardware = before.after_reset() if before else self._make_hardware()
         self._ticks_offset_ns = self._ticks_start_ms * MS - self._clock.now
         self._boot(self._hardware, HARD_BOOT_NS, main=True)
 

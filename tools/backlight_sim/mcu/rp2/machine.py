@@ -1,37 +1,51 @@
 """The RP2040's peripherals, put together as the `machine` module."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from ..cpu import Cpu
 from ..micropython import MicroPython
 from ..sandbox import module
 from ..wiring import Wiring
+from . import watchdog
 from .i2c import I2c
 from .pads import GPIOS, Pad, Pin
 from .pwm import DrivenSlice, Pwm
 from .slices import BASE, CLOCK_HZ, SLICE_BYTES, SLICES
 
 PWRON_RESET, WDT_RESET = 1, 3
+_ALIAS_BYTES = 0x1000
+_WORD = 0xFFFFFFFF
 
 
 class Memory:
     """`machine.mem32`."""
 
-    def __init__(self, cpu: Cpu, slices: list[DrivenSlice]) -> None:
+    def __init__(self, cpu: Cpu, slices: list[DrivenSlice], dog: watchdog.Watchdog) -> None:
         self._cpu = cpu
         self._slices = slices
+        self._watchdog = dog
 
     def __getitem__(self, address: int) -> int:
+        self._cpu.spend()
+        if address - watchdog.BASE in self._watchdog.OFFSETS:
+            return self._watchdog.read(address - watchdog.BASE)
         slice_, offset = self._find(address)
         return slice_.registers[offset]
 
     def __setitem__(self, address: int, value: int) -> None:
-        slice_, offset = self._find(address)
-        slice_.write(offset, value)
+        self._cpu.spend()
+        alias, offset = divmod(address - watchdog.BASE, _ALIAS_BYTES)
+        if 0 <= alias < 4 and offset in self._watchdog.OFFSETS:
+            old = self._watchdog.read(offset)
+            # RP2040 datasheet, 2.1.2: plain, XOR, set and clear.
+            new = (value, old ^ value, old | value, old & ~value)[alias]
+            self._watchdog.write(offset, new & _WORD)
+        else:
+            slice_, offset = self._find(address)
+            slice_.write(offset, value)
 
     def _find(self, address: int) -> tuple[DrivenSlice, int]:
-        self._cpu.spend()
         number, offset = divmod(address - BASE, SLICE_BYTES)
         if not 0 <= number < SLICES or offset not in self._slices[number].registers:
             raise NotImplementedError(f"the register at {address:#010x} is not simulated")
@@ -39,10 +53,9 @@ class Memory:
 
 
 class Rp2040:
-    def __init__(self, wiring: Wiring, power_on: bool) -> None:
+    def __init__(self, wiring: Wiring, dog: watchdog.Watchdog | None = None) -> None:
         self._wiring = wiring
-        # machine.reset() works through the watchdog, and reads back as such.
-        self._reset_cause = PWRON_RESET if power_on else WDT_RESET
+        self._watchdog = dog or watchdog.Watchdog(wiring.circuit.clock)
         self._slices = [DrivenSlice(wiring) for _ in range(SLICES)]
         self._pads = [Pad(wiring, n, self._slices[n // 2 % SLICES]) for n in range(GPIOS)]
 
@@ -54,12 +67,18 @@ class Rp2040:
         for slice_ in self._slices[: SLICES // 2]:
             slice_.stop()
 
+    def after_reset(self) -> "Rp2040":
+        self._watchdog.note_reset()
+        return Rp2040(self._wiring, self._watchdog)
+
     def power_off(self) -> None:
+        self._watchdog.stop()
         for slice_ in self._slices:
             slice_.cancel()
 
     def install(self, runtime: MicroPython) -> None:
         cpu = runtime.cpu
+        self._watchdog.bite = cpu.cut
         pin_class = type("Pin", (Pin,), {"runtime": runtime, "pads": self._pads})
 
         @cache
@@ -97,13 +116,14 @@ class Rp2040:
             Pin=pin_class,
             PWM=pwm,
             I2C=I2c,
-            mem32=Memory(cpu, self._slices),
+            WDT=partial(watchdog.Wdt, cpu, self._watchdog),
+            mem32=Memory(cpu, self._slices, self._watchdog),
             freq=freq,
             disable_irq=disable_irq,
             enable_irq=enable_irq,
             reset=cpu.halt,
             soft_reset=system.exit,
-            reset_cause=lambda: self._reset_cause,
+            reset_cause=lambda: WDT_RESET if self._watchdog.reason else PWRON_RESET,
             PWRON_RESET=PWRON_RESET,
             WDT_RESET=WDT_RESET,
         )
