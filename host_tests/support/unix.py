@@ -43,6 +43,7 @@ class Interpreter:
         self._machine = runtime.sandbox.stand_ins["machine"]
         self._objects = {
             "link": self,
+            "flash": device.flash,
             "machine": self._machine,
             "mem32": self._machine.mem32,
             "stdout": runtime.stdio.buffer,
@@ -50,7 +51,11 @@ class Interpreter:
         command = [sys.executable, "-c", "import micropython_unix as m; m.main()"]
         arguments = ["-X", f"heapsize={_HEAP}", _START, device.directory, str(ticks_offset_ns)]
         self._process = subprocess.Popen(
-            command + arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+            command + arguments,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            cwd=device.directory,
         )
         self._receive()
 
@@ -148,6 +153,7 @@ class UnixDevice(Device):
     def __init__(self, directory, *args):
         super().__init__(*args)
         self.directory = directory
+        self.flash = self._flash
         self.deadline = 0
         self._interpreter = None
 
@@ -172,7 +178,10 @@ class UnixDevice(Device):
 
 
 class UnixBench(Bench):
-    """`files` is the device's whole tree. It lives in `directory`, which outlasts resets."""
+    """`files` is the device's whole tree. It lives in `directory`, which outlasts resets.
+
+    Of `flash`, only `full` and `read_only` count.
+    """
 
     def __init__(self, schematic, files, corner="typ", readings=None, *, ticks_start_ms=0):
         super().__init__(schematic, {}, corner, readings, boot=False)

@@ -7,6 +7,7 @@ import builtins
 import os
 import sys
 
+import fake_files
 import fake_machine
 import fake_select
 import fake_time
@@ -59,8 +60,9 @@ def run_script(path):
 
 sys.modules["select"] = fake_select
 use_virtual_time(__import__("asyncio").core)
-sys.modules.update(machine=fake_machine, time=fake_time, sys=Sys())
+sys.modules.update(os=fake_files, machine=fake_machine, time=fake_time, sys=Sys())
 builtins.print = console_print
+builtins.open = fake_files.open_file
 fake_time.offset_ns = int(sys.argv[2])
 os.chdir(sys.argv[1])
 sys.path[:] = ["", ".frozen", "lib"]

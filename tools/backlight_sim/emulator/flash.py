@@ -6,21 +6,19 @@ from typing import Any
 
 from littlefs import LittleFS, UserContext
 
-_BLOCK_BYTES = 4096
-_BLOCKS = 352
-_REGION = slice(0xA0000, 0xA0000 + _BLOCKS * _BLOCK_BYTES)
+from ..mcu.littlefs import BLOCK_BYTES, BLOCKS, SETTINGS
+
+_REGION = slice(0xA0000, 0xA0000 + BLOCKS * BLOCK_BYTES)
 _DISK_VERSION = 0x20000  # 2.0, which every MicroPython mounts
 
 
 def _filesystem(context: Any, **options: Any) -> Any:
-    return LittleFS(
-        context=context, block_size=_BLOCK_BYTES, block_count=_BLOCKS, prog_size=256, **options
-    )
+    return LittleFS(context=context, **SETTINGS, **options)
 
 
 def write_files(flash: Any, files: Mapping[str, str | bytes]) -> None:
     """Format the filesystem and fill it."""
-    context = UserContext(buffsize=_BLOCKS * _BLOCK_BYTES)
+    context = UserContext(buffsize=BLOCKS * BLOCK_BYTES)
     filesystem = _filesystem(context, disk_version=_DISK_VERSION)
     for path, content in files.items():
         if dirname(path):
@@ -32,7 +30,7 @@ def write_files(flash: Any, files: Mapping[str, str | bytes]) -> None:
 
 
 def read_file(flash: Any, path: str) -> bytes:
-    context = UserContext(buffsize=_BLOCKS * _BLOCK_BYTES)
+    context = UserContext(buffsize=BLOCKS * BLOCK_BYTES)
     context.buffer[:] = memoryview(flash)[_REGION]
     filesystem = _filesystem(context, mount=False)  # or a failed mount would format it
     filesystem.mount()

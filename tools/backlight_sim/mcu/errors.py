@@ -16,12 +16,20 @@ ERRNO = {
     "EINVAL": 22,
     "ETIMEDOUT": 110,
 }
+# File systems raise these, but the errno module has no name for them.
+ENOSPC, EROFS = 28, 30
 
 
 def os_error(name: str) -> OSError:
     """A plain OSError: given the number up front, CPython would pick a subclass."""
     error = OSError(ERRNO[name])
     error.errno, error.strerror = ERRNO[name], name
+    return error
+
+
+def unnamed_os_error(number: int) -> OSError:
+    error = OSError(number)
+    error.errno = number
     return error
 
 

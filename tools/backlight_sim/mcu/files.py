@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .cpu import Cpu
-from .errors import os_error
+from .errors import ENOSPC, EROFS, os_error, unnamed_os_error
 
 _DIRECTORY, _FILE = 0x4000, 0x8000
 
@@ -20,6 +20,15 @@ class Flash:
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
         self.directories = {""}
+        self.read_only = False
+        self.full = False  # names can still be made, changed and removed
+
+    def admit(self, size: int = 0) -> None:
+        """Raise what the device sees if it may not make a change that stores so many bytes."""
+        if self.read_only:
+            raise unnamed_os_error(EROFS)
+        if self.full and size:
+            raise unnamed_os_error(ENOSPC)
 
     def install(self, files: Mapping[str, str | bytes]) -> None:
         """Copy files from the host."""
@@ -28,6 +37,9 @@ class Flash:
             self.files[path] = data.encode() if isinstance(data, str) else data
             while path := posixpath.dirname(path):
                 self.directories.add(path)
+
+    def create(self, path: str) -> None:
+        self.write(path, b"")
 
     def write(self, path: str, data: bytes) -> None:
         self.files[path] = data
@@ -84,6 +96,7 @@ class File:
         self._cpu.spend()
         if self._dirty:
             self._dirty = False
+            self._flash.admit(len(self._data.getvalue()))
             self._flash.write(self._path, self._data.getvalue())
 
     def close(self) -> None:
@@ -105,8 +118,10 @@ class FileSystem:
 
     def open(self, path: str, mode: str = "r", encoding: str | None = None) -> File:
         path = self._file(path) if "r" in mode else self._target(path)
+        if "r" not in mode or "+" in mode:
+            self._flash.admit()
         if path not in self._flash.files:
-            self._flash.write(path, b"")
+            self._flash.create(path)
         elif "x" in mode:
             raise os_error("EEXIST")
         return File(self._cpu, self._flash, path, mode)
@@ -119,17 +134,21 @@ class FileSystem:
     def mkdir(self, path: str) -> None:
         if _normal(path) in (*self._flash.files, *self._flash.directories):
             raise os_error("EEXIST")
+        self._flash.admit()
         self._flash.directories.add(self._target(path))
 
     def rmdir(self, path: str) -> None:
         if self.listdir(path) or not _normal(path):
             raise os_error("EACCES")
+        self._flash.admit()
         self._flash.directories.remove(_normal(path))
 
     def remove(self, path: str) -> None:
+        self._flash.admit()
         self._flash.remove(self._file(path))
 
     def rename(self, old: str, new: str) -> None:
+        self._flash.admit()
         self._flash.rename(self._file(old), self._target(new))
 
     def stat(self, path: str) -> tuple[int, ...]:

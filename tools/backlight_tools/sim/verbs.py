@@ -27,6 +27,11 @@ class Verbs:
             Cause("show", "the circuit as instruments would see it", self._show),
             Cause("reset", "reset the MCU alone", bench.reset),
             Cause("power-cycle", "take all power away for a second", bench.power_cycle),
+            Cause(
+                "flash-full", "leave no room in the MCU's flash", partial(self._flash, full=True)
+            ),
+            Cause("flash-read-only", "refuse every write", partial(self._flash, read_only=True)),
+            Cause("flash-ok", "make the flash writable again", self._flash),
             Cause("help", "this list", self._help),
         ]
         self._verbs = {verb.name: verb for verb in causes + own}
@@ -48,6 +53,9 @@ class Verbs:
         if not 0 <= seconds <= LONGEST_WAIT_S:
             raise ValueError(f"a wait is from 0 to {LONGEST_WAIT_S}s, not {seconds:g}s")
         self._bench.wait(seconds)
+
+    def _flash(self, full: bool = False, read_only: bool = False) -> None:
+        self._bench.flash.full, self._bench.flash.read_only = full, read_only
 
     def _show(self) -> None:
         circuit = self._bench.circuit
