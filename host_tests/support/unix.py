@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 from backlight_sim.bench import Bench, BenchError
-from backlight_sim.mcu.console import BUFFER_BYTES
+from backlight_sim.mcu.console import BUFFER_BYTES, Console
 from backlight_sim.mcu.cpu import FOREVER, Interrupt
 from backlight_sim.mcu.device import Device
 
@@ -183,20 +183,16 @@ class UnixBench(Bench):
     Of `flash`, only `full` and `read_only` count.
     """
 
-    def __init__(self, schematic, files, corner="typ", readings=None, *, ticks_start_ms=0):
-        super().__init__(schematic, {}, corner, readings, boot=False)
-        self.device.power_off()
+    def _make_device(self, files, ticks_start_ms):
         self._temporary = tempfile.TemporaryDirectory()
         self.directory = Path(self._temporary.name)
         for name, content in files.items():
             path = self.directory / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        self.device = UnixDevice(
-            self.directory, self.circuit, self._console, self.flash, ticks_start_ms
-        )
-        self.device.reset(power_on=True)
-        self._finish_boot()
+        console = Console(self._receive)
+        device = UnixDevice(self.directory, self.circuit, console, self.flash, ticks_start_ms)
+        return device, console
 
     def close(self):
         super().close()

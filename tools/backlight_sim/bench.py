@@ -13,6 +13,7 @@ from .mcu.device import Device
 from .mcu.errors import describe
 from .mcu.files import Flash
 from .schematic import Schematic
+from .seams import Mcu, SerialPort
 from .wave import Wave
 
 Report = dict[str, Any]
@@ -47,7 +48,6 @@ class Bench:
         self.circuit = Circuit(schematic, self.clock, corner, readings or {})
         self.leds = self.circuit.leds
         self.flash = flash or Flash()
-        self.flash.install(files)
         self.events: list[Report] = []
         self._replies: list[Report] = []
         self._unread = bytearray()
@@ -56,11 +56,18 @@ class Bench:
         self._typed = False
         self._received = 0
         self._crashes_seen = 0
-        self._console = Console(self._receive)
-        self.device = Device(self.circuit, self._console, self.flash, ticks_start_ms)
+        self.device, self._console = self._make_device(files, ticks_start_ms)
         self.device.reset(power_on=True)
         if boot:
             self._finish_boot()
+
+    def _make_device(
+        self, files: Mapping[str, str | bytes], ticks_start_ms: int
+    ) -> tuple[Mcu, SerialPort]:
+        """The MCU, unpowered, with `files` on it. Its port delivers to `_receive`."""
+        self.flash.install(files)
+        console = Console(self._receive)
+        return Device(self.circuit, console, self.flash, ticks_start_ms), console
 
     def __enter__(self) -> Self:
         return self

@@ -26,6 +26,10 @@ class Target(Protocol):
     def read(self, count: int) -> bytes: ...
 
 
+def _flipped(data: bytes) -> bytes:
+    return data[:-1] + bytes([data[-1] ^ 1])
+
+
 class I2cBus:
     def __init__(self, sda: str, target: Target, trace: Trace) -> None:
         self._sda = sda
@@ -34,24 +38,46 @@ class I2cBus:
         self.heal()
 
     def heal(self) -> None:
-        self.stuck = False
-        self.nacks = 0  # transfers still to be lost
+        self.clocks_owed = 0.0  # SCL pulses until SDA is let go; endless for a short to ground
+        # Transfers that have yet to suffer.
+        self.nacks = self.timeouts = self.corrupt_reads = self.corrupt_writes = 0
+
+    @property
+    def stuck(self) -> bool:
+        return self.clocks_owed > 0
+
+    def clock(self) -> None:
+        """The MCU has pulled SCL low by hand. A controller will not, while SDA is low."""
+        self.clocks_owed = max(0, self.clocks_owed - 1)
+
+    def stalls(self) -> bool:
+        """Whether the transfer that begins now never ends."""
+        if self.timeouts:
+            self.timeouts -= 1
+            return True
+        return self.stuck
 
     def write(self, address: int, data: bytes, hz: float) -> None:
         data = bytes(data)
         self._address("write", address, hz)
+        if self.corrupt_writes and len(data) > 1:  # one byte alone only names a register
+            self.corrupt_writes -= 1
+            data = _flipped(data)
         self._trace.record("i2c", self._sda, Transfer("write", address, data, True))
         self._target.write(data)
 
     def read(self, address: int, count: int, hz: float) -> bytes:
         self._address("read", address, hz)
         data = self._target.read(count)
+        if self.corrupt_reads and data:
+            self.corrupt_reads -= 1
+            data = _flipped(data)
         self._trace.record("i2c", self._sda, Transfer("read", address, data, True))
         return data
 
     def _address(self, direction: str, address: int, hz: float) -> None:
-        if self.stuck:
-            raise BusTimeout(f"{self._sda} is held low")
+        if self.stalls():
+            raise BusTimeout(f"a line of the bus on {self._sda} is held low")
         if self.nacks:
             self.nacks -= 1
         elif self._target.answers(address, hz):

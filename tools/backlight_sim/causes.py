@@ -95,19 +95,26 @@ def _wire_causes(role: str, line: FailLine) -> list[Cause]:
 def _bus_causes(circuit: "Circuit") -> list[Cause]:
     buses = list(circuit.buses.values())
 
-    def nack(count: int = 1, ic: int | None = None) -> None:
-        if not isinstance(count, int) or count < 1:
-            raise ValueError(f"the number of transfers must be 1 or more, not {count}")
-        for bus in of_ic(buses, ic):
-            bus.nacks = count
+    def spoil(counter: str, default: int) -> Callable[..., None]:
+        def apply(count: int = default, ic: int | None = None) -> None:
+            if not isinstance(count, int) or count < 1:
+                raise ValueError(f"the count must be 1 or more, not {count}")
+            for bus in of_ic(buses, ic):
+                setattr(bus, counter, count)
+
+        return apply
 
     def stick(ic: int | None = None) -> None:
         for bus in of_ic(buses, ic):
-            bus.stuck = True
+            bus.clocks_owed = math.inf
 
-    return [
-        Cause("bus_nack [TRANSFERS]", "lose the next I2C transfers", nack, ("count",)).per_ic(
-            len(buses)
-        ),
-        Cause("bus_stuck", "hold SDA low", stick).per_ic(len(buses)),
+    counted = [
+        ("bus_nack [TRANSFERS]", "lose the next I2C transfers", "nacks", 1),
+        ("bus_timeout [TRANSFERS]", "stall the next I2C transfers", "timeouts", 1),
+        ("bus_bad_read [TRANSFERS]", "flip a bit in the next I2C reads", "corrupt_reads", 1),
+        ("bus_bad_write [TRANSFERS]", "flip a bit in the next I2C writes", "corrupt_writes", 1),
+        ("bus_hung [PULSES]", "hold SDA low until SCL is clocked", "clocks_owed", 9),
     ]
+    causes = [Cause(usage, text, spoil(name, n), ("count",)) for usage, text, name, n in counted]
+    causes.append(Cause("bus_stuck", "hold SDA low for good", stick))
+    return [cause.per_ic(len(buses)) for cause in causes]

@@ -60,6 +60,9 @@ class Circuit:
         pin.drive(wave)
         if pin.wave != before:
             self.trace.record("wave", role, pin.wave)
+            sda = role.replace("scl", "sda")
+            if sda != role and sda in self.buses and not pin.active:
+                self.buses[sda].clock()
         self.settle()
 
     def driven(self, role: str) -> Wave:
@@ -72,7 +75,7 @@ class Circuit:
         return self._input(role).high and not (role in self.buses and self.buses[role].stuck)
 
     def watch(self, callback: Callable[[str], None]) -> None:
-        """Have `callback(role)` called when a FAIL line changes."""
+        """Have `callback(role)` called when a FAIL line changes, or SDA sticks or comes free."""
         self._watchers.append(callback)
 
     def bus(self, sda_role: str = "sda") -> I2cBus:
@@ -173,6 +176,10 @@ class Circuit:
             if self._levels.setdefault(role, level) != level:
                 self._levels[role] = level
                 self.trace.record("level", role, level)
+                changed.append(role)
+        for role, bus in self.buses.items():
+            if self._levels.setdefault(role, True) == bus.stuck:
+                self._levels[role] = not bus.stuck
                 changed.append(role)
         return changed
 

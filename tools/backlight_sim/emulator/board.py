@@ -68,6 +68,15 @@ class Board:
     def incoming(self) -> bytes:
         return bytes(self.usb.unsent)
 
+    @property
+    def reading(self) -> bool:
+        return True
+
+    @reading.setter
+    def reading(self, reading: bool) -> None:
+        if not reading:
+            raise NotImplementedError("the emulated USB host always reads")
+
     def run_until(self, deadline: int) -> None:
         self.engine.run_until(deadline)
 

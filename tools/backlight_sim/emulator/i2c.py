@@ -36,7 +36,7 @@ class WiredI2c(RPI2C):
         if not repeated:
             self._written.clear()
         bus = self._bus()
-        if bus and bus.stuck:  # the command stays in the FIFO until the driver gives up
+        if bus and bus.stalls():  # the command stays in the FIFO until the driver gives up
             self._busy, self._state = False, I2CState.IDLE
         else:
             self.complete_start()

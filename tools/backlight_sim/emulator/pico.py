@@ -22,29 +22,20 @@ class EmulatedPico(Bench):
         image: Path | None = None,
         boot: bool = True,
     ) -> None:
-        image = image or find_image()
-        super().__init__(schematic, {}, corner, readings, boot=False)
-        self.device.power_off()
-        self.board = Board(self.circuit, image, self._receive)
-        self.device = self._console = self.board  # type: ignore[assignment]
+        self._image = image or find_image()
+        super().__init__(schematic, files, corner, readings, boot=boot)
+
+    def _make_device(
+        self, files: Mapping[str, str | bytes], ticks_start_ms: int
+    ) -> tuple[Board, Board]:
+        self.board = Board(self.circuit, self._image, self._receive)
         flash.write_files(self.board.mcu.flash, files)
-        self.board.reset(power_on=True)
-        if boot:
-            self._finish_boot()
+        return self.board, self.board
 
     @property
     def serial(self) -> list[Packet]:
         """All that has crossed the USB port, with its time."""
         return self.board.serial
-
-    @property
-    def host_reading(self) -> bool:
-        return True
-
-    @host_reading.setter
-    def host_reading(self, reading: bool) -> None:
-        if not reading:
-            raise NotImplementedError("the emulated USB host always reads")
 
     def read_file(self, path: str) -> bytes:
         return flash.read_file(self.board.mcu.flash, path)

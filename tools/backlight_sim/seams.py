@@ -1,0 +1,26 @@
+"""What a bench needs of whatever runs the firmware."""
+
+from typing import Protocol
+
+
+class Mcu(Protocol):
+    boots: int
+    running: bool
+    crashes: list[BaseException]
+
+    @property
+    def booting(self) -> bool: ...
+    @property
+    def busy(self) -> bool: ...
+    def run_until(self, deadline: int) -> None: ...
+    def reset(self, power_on: bool = False) -> None: ...
+    def soft_reset(self, main: bool = True) -> None: ...
+    def power_off(self) -> None: ...
+
+
+class SerialPort(Protocol):
+    reading: bool
+
+    @property
+    def incoming(self) -> bytes | bytearray: ...
+    def type(self, data: bytes) -> None: ...
