@@ -38,5 +38,11 @@ def faults(bench):
     return [event for event in bench.events if event["event"] == "fault"]
 
 
+def logged(bench):
+    """The fault log's causes, oldest first, with repeats spelt out."""
+    entries = bench.send("faults")["faults"]
+    return [cause for entry in entries for cause in entry["causes"] * entry["count"]]
+
+
 def states(bench):
     return [event["state"] for event in bench.events if event["event"] == "state"]

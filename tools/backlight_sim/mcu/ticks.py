@@ -13,6 +13,10 @@ class Ticks:
         self._cpu = cpu
         self._offset_ns = offset_ns
 
+    def skip(self, ms: int) -> None:
+        """Age the counters while the circuit stands still, as days cannot be waited out."""
+        self._offset_ns += ms * MS
+
     def now_ms(self) -> int:
         """The millisecond counter before it is wrapped, at no cost."""
         return (self._cpu.clock.now + self._offset_ns) // MS
