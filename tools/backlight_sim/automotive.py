@@ -79,6 +79,8 @@ class GroundedCathode:
     def update(self, flagged: bool) -> None:
         """`flagged`: EN is high, and the IC holds low the line that reports the string."""
         strings = self._chip.leds.fitted.values()
-        burning = flagged and any(each.grounded and each.current > 0 for each in strings)
+        lines = self._chip.circuit.lines
+        heard = flagged and not lines["fail2" if "fail2" in lines else "fail"].cut
+        burning = heard and any(each.grounded and each.current > 0 for each in strings)
         too_long = self._burning.run(burning and not self._waived, BURN_LIMIT_NS)
         self._chip.referee.forbid("grounded_cathode", too_long, "its current has no control")

@@ -70,6 +70,7 @@ class Judge:
         referee.forbid("fail_rst_with_dvdd", dvdd and self._fail_rst.active, "FAIL_RST is high")
         masked = any(each.registers.ovp_masked or each.registers.scp_masked for each in drivers)
         referee.forbid("protection_masked", stb and masked, "OVPMSK or SCPMSK is set")
-        flagged = any(driver.flag.active for driver in drivers)
+        heard = not self._chip.circuit.lines["fail"].cut
+        flagged = heard and any(driver.flag.active for driver in drivers)
         ignored = self._ignored.run(dimming and flagged, 50 * MS)
         referee.forbid("one_shot_ignored", ignored, "PWM runs on with a fault flagged")
