@@ -1,7 +1,7 @@
 """The generated `backlight_config` module and the port interface. For the type checker only."""
 
 from collections.abc import Callable, Coroutine, Generator
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar, overload
 
 from .controller import Backlight
 
@@ -34,6 +34,8 @@ class Config(Protocol):
     BACKOFF_MS: int  # before the first retry; it doubles with each one
     FAIL_ON_REG: int  # 1 where the FAIL pull-ups hang on the IC's own regulator
     KEEP_RUNNING: int  # 1 to run on after a flag that could be a grounded cathode
+    MIN_STRINGS: int  # the fewest worth running after diagnosis
+    WATCHDOG_MS: int  # 0: none
 
 class Bd9423Config(Config, Protocol):
     ONE_SHOT: int
@@ -45,6 +47,8 @@ class Bd9423Config(Config, Protocol):
     SOFT_START_MAX_MS: int
     CP_MIN_MS: int
     CP_MAX_MS: int
+    OVP_RELEASE_MS: int  # for the divider to bleed VOUT through the OVP hysteresis
+    OVERSHOOT_UC: int  # the charge between the OVP level and the least VOUT that lights a string
 
 class SyncConfig(Config, Protocol):
     SYNC_MODE: str  # fixed, spread, external. Without a `sync` pin the board straps it.
@@ -80,6 +84,12 @@ class Bd9489Config(Config, Protocol):
 class Output(Protocol):
     def value(self, level: int, /) -> object: ...
 
+class OpenDrain(Protocol):
+    @overload
+    def value(self) -> int: ...
+    @overload
+    def value(self, level: int, /) -> object: ...
+
 class Pwm(Protocol):
     steps: int  # counts in one period
     period_ns: int  # as achieved, rounded down
@@ -100,6 +110,18 @@ class Bus(Protocol):
     """Every failure is an OSError."""
     def write(self, address: int, register: int, data: bytearray) -> None: ...
     def read_into(self, address: int, register: int, data: bytearray) -> None: ...
+    def recover(self) -> None:
+        """Clock a stuck target free, and set the bus up afresh. Never fails."""
+
+class Store(Protocol):
+    """One record. Every failure is an OSError."""
+
+    refill_s: int  # the flash lasts if it is written no more often than this
+    def load(self) -> bytes:
+        """Empty if nothing was saved."""
+    def save(self, data: bytes) -> None: ...
+    def set_aside(self) -> str:
+        """Keep what is there from being overwritten, and say where it went."""
 
 class Console(Protocol):
     async def receive(self) -> int:
@@ -124,10 +146,18 @@ class Port(Protocol):
         """Wait until a FAIL line may have changed."""
     def bus(self, sda: str, scl: str) -> Bus: ...
     def consoles(self) -> list[Console]: ...
-    def make_safe(self) -> None: ...
+    def store(self) -> Store: ...
+    def start_watchdog(self, ms: int) -> None: ...
+    def feed_watchdog(self) -> None: ...
+    def reset_by_watchdog(self) -> bool:
+        """Whether that is why the MCU booted. True only the first time that it is asked."""
+    def make_safe(self) -> None:
+        """Every output low, and then the watchdog stopped."""
     def reset(self) -> None: ...
 
 # A sequence of steps: a generator that yields how many milliseconds to wait, at least.
 Steps: TypeAlias = Generator[int, None, None]
+_T = TypeVar("_T")
+Asking: TypeAlias = Generator[int, None, _T]  # the same, with an answer
 Report: TypeAlias = dict[str, Any]
 Main: TypeAlias = Callable[[Backlight], Coroutine[Any, Any, None]]

@@ -5,9 +5,11 @@ import asyncio
 from . import VERSION
 from .chips import open_chip
 from .curve import FULL, percent
+from .faultlog import Fault
 from .fixed import ONE
-from .protection import string_numbers
-from .supervisor import IDLE_MS, LOCKOUT, OFF, STARTING, Supervisor
+from .keeper import Keeper
+from .protection import WATCHDOG, string_numbers
+from .supervisor import IDLE_MS, LOCKOUT, STARTING, Supervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 LONGEST_FADE_MS = 3_600_000
 _BUSY_MS = 2  # between passes during a fade or a sequence
+_CHORES_MS = 200
 
 
 class Backlight:
@@ -34,8 +37,29 @@ class Backlight:
         self._listeners: list[Callable[[Report], object]] = []
         self._busy = asyncio.Event()
         self._closed = False
-        if self._config.POWER_ON == "on":
-            self.on()
+        self._log = self._supervisor.log
+        self._keeper = Keeper(port.store(), self._supervisor)
+        self._chores_at = port.ticks_ms()
+        self._chores_done = 0
+        self._power_on()
+
+    def _power_on(self) -> None:
+        supervisor, log, config = self._supervisor, self._log, self._config
+        wanted = config.POWER_ON == "on"
+        saved = self._keeper.load()
+        if saved:
+            wanted = wanted or (config.POWER_ON == "last" and saved.wanted)
+            supervisor.level = saved.level
+            supervisor.failures = config.RETRIES + 1 if saved.locked else saved.failures
+            log.boot = saved.boot + 1
+            log.entries = saved.entries
+            if supervisor.spent:
+                log.active = saved.standing or saved.entries[-1:]
+        supervisor.level = max(supervisor.level, self._dimmer.min_level)
+        if self._port.reset_by_watchdog():
+            log.stand([Fault((WATCHDOG,))])
+            supervisor.failures += not supervisor.spent
+        supervisor.power_on(wanted)
 
     @property
     def state(self) -> str:
@@ -76,9 +100,17 @@ class Backlight:
         self.set_level(0, fade_ms)
 
     def clear(self) -> None:
-        """Leave lockout with fresh retries. The light comes back unless it was turned off."""
+        """Leave lockout with fresh retries, and bring dropped strings back."""
         self._require_open()
         self._supervisor.clear()
+        self._busy.set()
+
+    def diagnose(self) -> None:
+        """Test every string now. A `diagnosis` event gives the result."""
+        self._require_ready()
+        if not self._chip.answerable:
+            raise ValueError("diagnosis needs a BD9423 on I2C, or a BD81A74 with LEDEN wired")
+        self._supervisor.diagnose()
         self._busy.set()
 
     def status(self) -> "Report":
@@ -93,8 +125,9 @@ class Backlight:
             "level": percent(supervisor.level),
             "output": percent(max(self._dimmer.level, self._dimmer.min_level) if lit else 0),
             "strings": string_numbers(self._chip.strings if lit and not latched else 0),
-            "faults": [fault.brief() for fault in supervisor.log.active],
+            "faults": [fault.brief() for fault in self._log.standing()],
             "blind": self._chip.blind(supervisor.watch.standing) if lit else [],
+            "storage": self._keeper.problem or "ok",
             "retries_left": max(0, self._config.RETRIES - supervisor.failures),
         }
 
@@ -116,12 +149,13 @@ class Backlight:
             "min_pulse_ns": pulses.least * pwm.period_ns // pwm.steps,
             "min_brightness": self.min_brightness,
             "dimming_ratio": ONE // self._dimmer.least_luminance,
-            "uptime_s": self._supervisor.uptime_s,
+            "boot": self._log.boot,
+            "uptime_s": self._log.uptime_s,
         }
 
     def faults(self) -> "list[Report]":
         """The fault log, oldest first."""
-        return [fault.full() for fault in self._supervisor.log.entries]
+        return [fault.full() for fault in self._log.entries]
 
     def registers(self, field: "str | None" = None) -> "Report":
         """The IC's register fields, or one of them, as read from it now."""
@@ -139,8 +173,9 @@ class Backlight:
         """Turn the light off at once, for good."""
         self._port.make_safe()
         if not self._closed:
-            self._supervisor.halt(OFF)
             self._closed = True
+            self._supervisor.halt()
+            self._keeper.save()
 
     def reboot(self) -> None:
         self.shutdown()
@@ -149,6 +184,8 @@ class Backlight:
     async def run(self) -> None:
         """Supervise the IC until cancelled. `backlight.run` calls this, and also covers Ctrl-C."""
         try:
+            if self._config.WATCHDOG_MS:
+                self._port.start_watchdog(self._config.WATCHDOG_MS)
             await asyncio.gather(self._idle(), self._hurry(), self._answer_edges())
         finally:
             self.shutdown()
@@ -165,18 +202,37 @@ class Backlight:
     def _pass(self) -> bool:
         supervisor = self._supervisor
         busy = supervisor.step()
+        if supervisor.failures > self._keeper.failures:
+            self._keeper.save()
         # Listeners run between passes, so that they are free to make requests.
-        while supervisor.events:
-            event = supervisor.events.pop(0)
+        events = self._log.events
+        while events:
+            event = events.pop(0)
             for listener in self._listeners:
                 listener(event)
         return busy
 
     async def _idle(self) -> None:
         while True:
-            if self._pass():
+            busy = self._pass()
+            self._port.feed_watchdog()
+            if self._port.since_ms(self._chores_at) >= _CHORES_MS:
+                busy = self._chores(busy)
+            if busy:
                 self._busy.set()
             await asyncio.sleep_ms(IDLE_MS)
+
+    def _chores(self, busy: bool) -> bool:
+        due = self._port.since_ms(self._chores_at) // _CHORES_MS
+        self._chores_at = self._port.ticks_after(self._chores_at, due * _CHORES_MS)
+        self._chores_done += due
+        self._log.uptime_s = self._chores_done // (1000 // _CHORES_MS)
+        if self._closed:
+            return busy
+        lit = self._supervisor.lit
+        self._supervisor.audit()
+        self._keeper.tend(calm=not busy)
+        return busy or lit != self._supervisor.lit
 
     async def _hurry(self) -> None:
         while True:

@@ -32,6 +32,11 @@ class Dimmer:
         if self._current:
             self._current.start()
 
+    def peak_ua(self) -> int:
+        """In one string, while PWM is high."""
+        rated, current = self._port.config.CURRENT_UA, self._current
+        return rated * current.counts // current.full if current else rated
+
     def fade_to(self, level: int, fade_ms: int) -> None:
         """Head for a level from wherever the light is now."""
         self._origin = self.level
@@ -60,7 +65,7 @@ class Dimmer:
         self.pulses.write(ONE if self._analog else duty)
 
     def stop(self) -> None:
-        self.pulses.stop()
+        """The pulses have stopped."""
         if self._current:
             self._current.stop()
         self.level = self.target = 0

@@ -20,6 +20,8 @@ OVP_PIN = "ovp_pin"
 RT_PIN = "rt_pin"
 FAIL_WIRE = "fail_wire"
 BUS = "bus"
+REGISTER_LOSS = "register_loss"
+WATCHDOG = "watchdog"
 
 # Lines, as bits
 NO_LINE = 0

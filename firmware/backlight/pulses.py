@@ -1,6 +1,6 @@
 """Turns a duty into the nearest pulse that the IC allows."""
 
-from .fixed import mul
+from .fixed import ONE, mul
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +32,10 @@ class Pulses:
     def _down(self, counts: int) -> int:
         """Pulses lie on a grid, so that any two differ by a whole step."""
         return counts - (counts - self.least) % self._step
+
+    def duty_for(self, ns: int) -> int:
+        """The least duty whose pulse lasts this long."""
+        return min(ONE, ONE * self._counts_for(ns) // self.pwm.steps)
 
     def high_ns(self) -> int:
         return self.counts * self.pwm.period_ns // self.pwm.steps

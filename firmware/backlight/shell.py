@@ -19,7 +19,8 @@ COMMANDS = {
     "status": ("", "state, brightness, strings and standing faults"),
     "info": ("", "board, chip, limits and version"),
     "faults": ("", "the fault log, oldest first"),
-    "clear": ("", "leave lockout"),
+    "clear": ("", "leave lockout, and bring dropped strings back"),
+    "diagnose": ("", "test the strings now"),
     "reg": ("[FIELD [VALUE]]", "BD9423 register fields: reg, reg OVPSET, reg OVPSET 63V"),
     "py": ("CODE", "run Python, with the controller as bl"),
     "json": ("on|off", "one JSON line for each reply and event; no echo"),
@@ -37,7 +38,7 @@ class Shell:
 
     def answer(self, line: str) -> str:
         """Carry out a line that is not blank, and give the whole reply."""
-        words = line.split(None, 1)
+        words = line.split(" ", 1)
         name = words[0].lower()
         rest = words[1].strip() if len(words) > 1 else ""
         try:
@@ -92,6 +93,9 @@ class Shell:
 
     def _clear(self, _rest: str) -> None:
         self._light.clear()
+
+    def _diagnose(self, _rest: str) -> None:
+        self._light.diagnose()
 
     def _reg(self, rest: str) -> "Report":
         words = rest.split(None, 1)

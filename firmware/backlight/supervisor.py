@@ -7,13 +7,14 @@ resumes. Replacing a job ends it there and then, so two sequences never drive th
 from . import policy
 from .curve import FULL
 from .faultlog import Fault, FaultLog
-from .protection import FaultError
+from .protection import BUS, REGISTER_LOSS, UVLO, FaultError
 from .watch import Watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._types import Port, Report, Steps
+    from ._types import Asking, Port, Steps
     from .chips import Chip
+    from .diagnosis import Prober
     from .watch import Verdict
 
 OFF = "off"
@@ -21,10 +22,12 @@ STARTING = "starting"
 ON = "on"
 DEGRADED = "degraded"
 STOPPING = "stopping"
+DIAGNOSING = "diagnosing"
 RECOVERING = "recovering"
 LOCKOUT = "lockout"
 
 IDLE_MS = 20  # between passes while nothing moves
+_SUPPLY_POLL_MS = 100
 
 
 class Supervisor:
@@ -34,9 +37,7 @@ class Supervisor:
         self.level = FULL // 2
         self.lit = False  # the IC runs and its lines are watched; never during a job
         self.failures = 0
-        self.uptime_s = 0
         self.log = FaultLog()
-        self.events: list[Report] = []
         self.watch = Watch(port, chip)
         self.hot = 0  # the line that reports a thermal warning
         self._port = port
@@ -47,9 +48,21 @@ class Supervisor:
         self._fade_ms = 0
         self._job: Steps | None = chip.stand_by()
         self._job_wait_ms = -1
-        self._job_at = self._second_at = self._derated_at = port.ticks_ms()
+        self._job_at = self._derated_at = port.ticks_ms()
+
+    @property
+    def spent(self) -> bool:
+        """Whether the retries have run out."""
+        return self.failures > self._config.RETRIES
 
     # Requests
+
+    def power_on(self, wanted: bool) -> None:
+        self.wanted = wanted
+        if self.spent:
+            self._enter(LOCKOUT)
+        elif wanted:
+            self.light(self.level, self._config.FADE_MS)
 
     def light(self, level: int, fade_ms: int) -> None:
         self.wanted = True
@@ -67,60 +80,66 @@ class Supervisor:
         if self.lit:
             self._dimmer.fade_to(min(self._chip.stop_level, self._dimmer.level), fade_ms)
             self._enter(STOPPING)
-        elif self.state not in (OFF, STOPPING, LOCKOUT):
-            self.halt(OFF)
+        elif self.state in (STARTING, DIAGNOSING, RECOVERING):
+            self.halt()
 
     def clear(self) -> None:
         self.failures = self.watch.strikes = 0
-        if self.lit and self.watch.standing == self.hot:
+        latched = self.watch.standing != self.hot
+        if self.lit and not self.log.dropped and (not latched or self._chip.unlatch()):
             return
-        if self.lit and self._chip.unlatch():
-            return
-        self.log.active = []
         if self.wanted:
-            self.halt(STARTING)
             self._fade_ms = self._config.FADE_MS
-            self._launch(STARTING, self._start())
-        elif self.state != STOPPING:
-            self.halt(OFF)
+            self._replace(STARTING, self._start())
+        elif self.lit or self.state != STOPPING:
+            self.halt()
+        self._chip.strings = self._config.STRINGS
+        self.log.active = []
+        self.log.dropped = []
 
-    def halt(self, state: str) -> None:
+    def diagnose(self) -> None:
+        if self.state != DIAGNOSING:
+            self._replace(DIAGNOSING, self._diagnose(None))
+
+    def halt(self) -> None:
         """Go dark at once."""
-        self._chip.cut()
-        self._launch(state, None)
+        self._replace(LOCKOUT if self.spent else OFF, None)
 
     # The pass
 
     def step(self) -> bool:
         """Do what is due. True if the next pass should come soon."""
         port = self._port
-        if port.since_ms(self._second_at) >= 1000:
-            self._count_seconds()
-        try:
-            if self.lit:
-                self._supervise()
-            if self._job and port.since_ms(self._job_at) > self._job_wait_ms:
-                self._resume(self._job)
-        except FaultError as fault:
-            self._fail(Fault(fault.args), policy.spends_a_retry(fault.args))
+        if self.lit:
+            self._supervise()
+        if self._job and port.since_ms(self._job_at) > self._job_wait_ms:
+            self._resume(self._job)
         if self._job:
             return self._job_wait_ms - port.since_ms(self._job_at) < 2 * IDLE_MS
         busy = self._dimmer.moving or self.watch.suspicion or self._chip.lines.settling
         return self.lit and bool(busy)
 
-    def _count_seconds(self) -> None:
-        seconds = self._port.since_ms(self._second_at) // 1000
-        self.uptime_s += seconds
-        self._second_at = self._port.ticks_after(self._second_at, seconds * 1000)
+    def audit(self) -> None:
+        """Compare the IC's registers with what was intended. Call a few times a second."""
+        try:
+            if self.lit and self._chip.audit():
+                self._fail(Fault((REGISTER_LOSS,)))
+            elif self._chip.standing_by and self._chip.repair():
+                self.log.record(Fault((REGISTER_LOSS,)))
+        except FaultError as error:
+            self._fail(Fault(error.args))
 
     def _resume(self, job: "Steps") -> None:
-        self._job_wait_ms = -1
-        while self._job is job and self._job_wait_ms < 0:
-            try:
-                self._job_wait_ms = next(job) or -1
-            except StopIteration:
-                self._job = None
-        self._job_at = self._port.ticks_ms()
+        try:
+            while True:
+                self._job_wait_ms = next(job)
+                if self._job_wait_ms:
+                    break
+            self._job_at = self._port.ticks_ms()
+        except StopIteration:
+            self._job = None
+        except FaultError as error:
+            self._fail(Fault(error.args))
 
     def _supervise(self) -> None:
         watch = self.watch
@@ -146,20 +165,20 @@ class Supervisor:
                 self._derate()
             if self.state == STARTING:
                 self._release()
-            self._enter(DEGRADED if watch.standing else ON)
+            self._enter(DEGRADED if watch.standing or self.log.dropped else ON)
 
     # Faults
 
     def _act(self, verdict: "Verdict") -> None:
         fault = Fault(verdict.causes, lines=verdict.lines, intermittent=verdict.cleared)
         if verdict.action == policy.RESTART:
-            self._fail(fault, verdict.cleared or policy.spends_a_retry(fault.causes))
+            self._fail(fault)
         elif verdict.action == policy.NOTE:
-            self._record(fault)
+            self.log.record(fault)
             if not self._chip.restarts_by_itself():
-                self._restart_later()
+                self._recover(0)
         else:
-            self.log.active.append(self._record(fault))
+            self.log.active.append(self.log.record(fault))
             if verdict.action == policy.DERATE:
                 self.hot = verdict.lines
                 self._derated_at = self._port.ticks_ms()
@@ -180,24 +199,41 @@ class Supervisor:
         if self._ceiling < self._dimmer.target:
             self._fade(policy.DERATE_MS // 4)
 
-    def _fail(self, fault: Fault, spends_a_retry: bool) -> None:
-        self._chip.cut()
-        self.log.stand(self._record(fault))
-        self.failures += spends_a_retry
-        self._restart_later()
-
-    def _restart_later(self) -> None:
-        self._chip.cut()
-        if policy.locks_out(self.failures, self._config.RETRIES):
-            self._launch(LOCKOUT, None)
-        elif self.wanted:
-            self._launch(RECOVERING, self._retry())
+    def _fail(self, fault: Fault) -> None:
+        chip = self._chip
+        chip.cut()
+        # Lost registers explain any flag: unused channels come alive, and look open.
+        if fault.causes != [BUS] and chip.repair():
+            fault = Fault((REGISTER_LOSS,))
+        elif fault.causes == [REGISTER_LOSS] and not chip.configured():
+            fault = Fault((BUS,))
+        if fault.causes == [REGISTER_LOSS] and self.watch.strike():
+            self.log.stand([fault])
+            self._recover(0)
+        elif self.wanted and not self.spent and policy.worth_probing(fault, chip.answerable):
+            self._replace(DIAGNOSING, self._diagnose(fault))
         else:
-            self._launch(OFF, None)
+            # A low supply is reported once, however long it is waited out.
+            spends = policy.spends_a_retry(fault)
+            if spends or [old.causes for old in self.log.active] != [fault.causes]:
+                self.log.stand([fault])
+            self.failures += spends
+            self._recover(self._backoff_ms())
+
+    def _recover(self, wait_ms: int) -> None:
+        if self.wanted and not self.spent:
+            self._replace(RECOVERING, self._retry(wait_ms))
+        else:
+            self.halt()
+
+    def _backoff_ms(self) -> int:
+        return policy.backoff_ms(self.failures, self._config.BACKOFF_MS)
 
     # Jobs
 
     def _start(self) -> "Steps":
+        if self._chip.repair():
+            self.log.record(Fault((REGISTER_LOSS,)))
         yield from self._chip.enable()
         self.hot = 0
         self._ceiling = FULL
@@ -206,15 +242,82 @@ class Supervisor:
         self.lit = True
         self._enter(STARTING)
 
-    def _retry(self) -> "Steps":
-        yield policy.backoff_ms(self.failures, self._config.BACKOFF_MS)
-        self._fade_ms = min(self._fade_ms, self._config.FADE_MS)
+    def _retry(self, wait_ms: int) -> "Steps":
+        yield wait_ms
+        self._fade_ms = min(self._fade_ms, policy.RETRY_FADE_MS)
         yield from self._start()
 
     def _stop(self) -> "Steps":
         self.log.active = []
         yield from self._chip.disable()
         self._enter(OFF)
+
+    def _diagnose(self, fault: "Fault | None") -> "Steps":
+        """After a fault, or without one because the user asked."""
+        failures = self.failures
+        suspects = self._chip.strings if fault else self._config.STRINGS
+        prober = self._chip.prober(lambda: self.level * self.wanted)
+        found = yield from self._examine(prober, fault, suspects)
+        wait_ms = 0
+        if not fault:
+            self.log.active = []
+            self.log.dropped = []
+            self._chip.strings = suspects
+        left = suspects & ~sum(each.strings for each in found)
+        if prober.CAN_DROP and policy.runs_on(found, left, self._config):
+            self.failures = failures
+            self._chip.strings = left
+            self.log.dropped += [self.log.record(each) for each in found]
+            self.log.active = []
+        elif found:
+            self.log.stand(found)
+            wait_ms = self._backoff_ms()
+            if not fault and self.wanted and found[0].strings and not self._chip.keeps_running:
+                self.failures = self._config.RETRIES + 1  # at this level the IC may never notice
+        self.log.events.append(
+            {"event": "diagnosis", "probes": prober.probes, "faults": [f.brief() for f in found]}
+        )
+        if self.spent or not self.wanted:
+            self._enter(LOCKOUT if self.spent else OFF)
+            return
+        self._enter(RECOVERING)
+        if found and found[0].causes == [UVLO]:
+            yield from self._await_supply(prober)
+        yield from self._retry(wait_ms)
+
+    def _examine(
+        self, prober: "Prober", fault: "Fault | None", suspects: int
+    ) -> "Asking[list[Fault]]":
+        log = self.log
+        log.pending = fault and log.stamp(fault)
+        try:
+            causes = yield from prober.dark()
+            if fault and causes != [UVLO]:
+                self.failures += 1
+                yield 1  # the count is saved before any light, so that no reset can undo it
+            found = [Fault(causes)] if causes else (yield from prober.strings(suspects))
+            if fault and not found:
+                fault.intermittent = prober.conclusive
+                found = [fault]
+            log.pending = None
+            return found
+        finally:
+            prober.finish()
+            if log.pending:
+                log.stand([log.pending])
+                log.pending = None
+
+    def _await_supply(self, prober: "Prober") -> "Steps":
+        try:
+            while (yield from prober.dark()) == [UVLO]:
+                prober.finish()
+                yield _SUPPLY_POLL_MS
+        finally:
+            prober.finish()
+
+    def _replace(self, state: str, job: "Steps | None") -> None:
+        self._chip.cut()
+        self._launch(state, job)
 
     def _launch(self, state: str, job: "Steps | None") -> None:
         if self._job:
@@ -228,14 +331,7 @@ class Supervisor:
     def _fade(self, fade_ms: int) -> None:
         self._dimmer.fade_to(min(self.level, self._ceiling), fade_ms)
 
-    # Reports
-
     def _enter(self, state: str) -> None:
         if state != self.state:
             self.state = state
-            self.events.append({"event": "state", "state": state})
-
-    def _record(self, fault: Fault) -> Fault:
-        self.log.add(fault, self.uptime_s)
-        self.events.append(fault.event())
-        return fault
+            self.log.events.append({"event": "state", "state": state})

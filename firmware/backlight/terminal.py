@@ -18,6 +18,16 @@ _ESCAPE = 0x1B
 _KILL = 0x15  # Ctrl-U
 
 
+def _are_characters(raw: bytes) -> bool:
+    """MicroPython decodes overlong forms and surrogates, which no host could read in a reply."""
+    for index in range(len(raw) - 1):
+        pair = raw[index] << 8 | raw[index + 1]
+        overlong = 0xC000 <= pair < 0xC200 or 0xE000 <= pair < 0xE0A0 or 0xF000 <= pair < 0xF090
+        if overlong or 0xEDA0 <= pair < 0xEE00 or pair >= 0xF490:
+            return False
+    return True
+
+
 class Terminal:
     def __init__(self, light: "Backlight", port: "Port", console: "Console") -> None:
         self._light = light
@@ -105,8 +115,8 @@ class Terminal:
             raise ValueError(f"the line has {length} bytes; the limit is {LONGEST_LINE}")
         raw = bytes(self._line[:length]).replace(b"\t", b" ")
         try:
-            if not raw or min(raw) >= 32:
-                return raw.decode().strip()
+            if not raw or (min(raw) >= 32 and (max(raw) < 128 or _are_characters(raw))):
+                return raw.decode().strip(" ")
         except UnicodeError:
             pass
         raise ValueError("the line has bytes that are not text; send it again")

@@ -31,6 +31,9 @@ def describe_event(event: "Report") -> str:
     kind = event["event"]
     if kind == "fault":
         return f"! fault {_fault(event)}\r\n"
+    if kind == "diagnosis":
+        found = "; ".join(_fault(fault) for fault in event["faults"]) or "no fault"
+        return f"! diagnosis: {found} (probes: {event['probes']})\r\n"
     return f"! {kind} {_plain([event[key] for key in sorted(event) if key != 'event'])}\r\n"
 
 
@@ -48,5 +51,5 @@ def _fault(fault: "Report") -> str:
     if fault.get("intermittent"):
         text += ", intermittent"
     if "count" in fault:
-        text += f" (at {fault['uptime_s']} s, {fault['count']}x)"
+        text += f" (boot {fault['boot']}, at {fault['uptime_s']} s, {fault['count']}x)"
     return text

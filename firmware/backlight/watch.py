@@ -32,6 +32,12 @@ class Watch:
         self.suspicion = 0  # when the flag that is being watched first showed
         self._began = self._flag_at = self._port.ticks_ms()
 
+    def strike(self) -> bool:
+        """Count a mishap that has passed. False once they have come too often."""
+        self.strikes += 1
+        self.quiet = False
+        return self.strikes <= policy.STRIKES
+
     def look(self) -> "Verdict | None":
         """A flag gets a moment to show whether it holds, clears or pulses. Then it is named."""
         chip = self._chip

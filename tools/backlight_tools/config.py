@@ -28,6 +28,8 @@ def values(profile: AnyProfile) -> ConfigValues:
         "BACKOFF_MS": round(faults.backoff * 1e3),
         "FAIL_ON_REG": 0,
         "KEEP_RUNNING": int(faults.keep_running),
+        "MIN_STRINGS": faults.min_strings or math.ceil(len(profile.leds.strings) / 2),
+        "WATCHDOG_MS": 0 if faults.watchdog == "off" else round(faults.watchdog * 1e3),
         **profile.ic.config(profile),
     }
 

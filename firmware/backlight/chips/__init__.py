@@ -8,7 +8,10 @@ from ..pulses import Pulses
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .._types import Port, Report, Steps
+    from ..diagnosis import Prober
     from ..protection import Protection
 
 
@@ -33,6 +36,7 @@ class Chip:
     blank_ms = 0
 
     stop_level = 0  # where the fade ends before EN falls
+    answerable: "tuple[str, ...]" = ()  # the causes that diagnosis can settle on this board
 
     def __init__(self, port: "Port") -> None:
         self._port = port
@@ -80,8 +84,29 @@ class Chip:
         """At boot."""
         yield 0
 
+    def audit(self) -> bool:
+        """Whether the IC has lost its settings. Raises FaultError."""
+        return False
+
+    def repair(self) -> bool:
+        """With EN low, put the settings right if the bus allows. True if they had been lost."""
+        return False
+
+    def configured(self) -> bool:
+        return True
+
+    def prober(self, level: "Callable[[], int]") -> "Prober":
+        """Only where something is `answerable`."""
+        raise NotImplementedError
+
     def enable(self) -> "Steps":
         """From standby to ready for PWM. Raises FaultError."""
+        yield from self.prepare()
+        self.raise_enable()
+        yield from self._after_enable()
+
+    def prepare(self) -> "Steps":
+        """All that comes before EN."""
         rested_ms = self._port.since_ms(self._cut_at)
         yield self.rest_ms - rested_ms if 0 <= rested_ms < self.rest_ms else 0
         self.standing_by = False
@@ -90,10 +115,11 @@ class Chip:
         if "adim" in self.config.PINS:
             yield self.config.ADIM_SETTLE_MS
         self.grown_ms = max(self.earliest_ms, self.settle_ms, self.blank_ms)
+
+    def raise_enable(self) -> None:
         self.lines.poll()  # a line that has been low since boot never had an edge to time from
         self.lines.forget()
         self._en.value(1)
-        yield from self._after_enable()
 
     def _before_enable(self) -> "Steps":
         yield 0
@@ -114,10 +140,15 @@ class Chip:
         self.cut()
         yield 0
 
-    def cut(self) -> None:
-        """EN low, then the dimming signals."""
+    def pause(self) -> None:
+        """EN and PWM low, with the rest left ready."""
         self._en.value(0)
         self.lines.cut_enable(False)
+        self.pulses.stop()
+
+    def cut(self) -> None:
+        """EN low, then the dimming signals."""
+        self.pause()
         self.dimmer.stop()
         self.standing_by = True
         self._cut_at = self._port.ticks_ms()

@@ -26,7 +26,10 @@ from .synced import TWO_LINES, SyncedChip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .._types import Bd81a74Config, Port, Steps
+    from ..diagnosis import Prober
 
 _RESTART_MS = 2  # Timing Chart (Start-up and EN Restart)
 _WAKE_MS = 3  # from EN until VREG is up and the flags are defined; the datasheet has no figure
@@ -73,12 +76,22 @@ class Driver(SyncedChip):
             for bit, role in ((1, "leden1"), (2, "leden2"))
             if role in config.PINS
         ]
+        if self._leden and config.STRINGS > 1:
+            self.answerable = (LED_OPEN, LED_SHORT)
+
+    def can_select(self, strings: int) -> bool:
+        """Whether the LEDEN pins that are wired can choose these strings."""
+        strapped = 3 - sum(bit for bit, _ in self._leden)
+        return not (_leden_code(strings) ^ _leden_code(self.config.STRINGS)) & strapped
+
+    def prober(self, level: "Callable[[], int]") -> "Prober":
+        from .bd81a74_probe import Bd81a74Prober
+
+        return Bd81a74Prober(self._port, self, level)
 
     def _before_enable(self) -> "Steps":
-        # Table 1: LEDEN2 and LEDEN1 count, in binary, the strings dropped from the top.
-        dropped = 4 - bin(self.strings).count("1")
         for bit, pin in self._leden:
-            pin.value(int(bool(dropped & bit)))
+            pin.value(int(bool(_leden_code(self.strings) & bit)))
         yield from super()._before_enable()
 
     def _after_enable(self) -> "Steps":
@@ -92,3 +105,8 @@ class Driver(SyncedChip):
 
     def _undetected(self) -> "tuple[str, ...]":
         return (LED_SHORT,) if self.strings == 1 else ()  # the converter would follow its short
+
+
+def _leden_code(strings: int) -> int:
+    """Table 1: LEDEN2 and LEDEN1 count, in binary, the strings dropped from the top."""
+    return 4 - bin(strings).count("1")

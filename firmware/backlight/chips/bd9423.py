@@ -26,7 +26,10 @@ from .bd9423_bus import Registers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from .._types import Bd9423Config, Port, Report, Steps
+    from ..diagnosis import Prober
 
 # Section 3.2: FAIL_MODE low
 LATCH_PROTECTIONS = (
@@ -77,28 +80,75 @@ class Driver(Chip):
         self._dvdd = port.output("dvdd_en") if "dvdd_en" in pins else None
         self._fail_rst = port.output("fail_rst") if "fail_rst" in pins else None
         self.powered = not self._dvdd
+        if self.ics:
+            self.answerable = (LED_OPEN, LED_SHORT, SCP, UVLO)
+            self.keeps_running = False  # diagnosis does better
+        self.load_registers(self.strings)
 
-    def load_registers(self) -> None:
+    def load_registers(self, strings: int) -> None:
+        """Intend the settings for running these strings, with nothing masked."""
         for index, registers in enumerate(self.ics):
             registers.load(self.settings)
-            registers.set("LEDDIS", ~self.strings >> 6 * index & 0x3F)
+            registers.load({"FAILSORST": 0, "LOPMSK": 0, "LSPMSK": 0})
+            registers.set("LEDPHASE", self._phases(strings, index))
             registers.set("MSTSLVSEL", len(self.ics) - 1)
             registers.set("MSTSLVSFT", index)
+        self.set_strings("LEDDIS", ~strings)
+
+    def _phases(self, strings: int, index: int) -> int:
+        """Once strings are dropped, no more phases than there are strings to fill them."""
+        phases = self.settings["LEDPHASE"]
+        if (strings ^ self.config.STRINGS) >> 6 * index & 0x3F:
+            return max(1, min(phases, len(string_numbers(strings >> 6 * index & 0x3F))))
+        return phases
+
+    def set_strings(self, field: str, mask: int) -> None:
+        for index, registers in enumerate(self.ics):
+            registers.set(field, mask >> 6 * index & 0x3F)
 
     def write_registers(self) -> None:
         for registers in self.ics:
             registers.write()
 
+    def restore(self) -> None:
+        """Back to the normal settings: now if the bus allows, or else at the next `repair`."""
+        self.load_registers(self.strings)
+        self.repair()
+
+    def audit(self) -> bool:
+        for registers in self.ics:  # noqa: SIM110 (a generator would allocate)
+            if registers.read() != registers.intended:
+                return True
+        return False
+
+    def repair(self) -> bool:
+        lost = False
+        for registers in self.ics:
+            try:
+                if self.powered and not (
+                    registers.written and registers.read() == registers.intended
+                ):
+                    was_written = registers.written
+                    registers.write()
+                    lost = lost or was_written
+            except FaultError:
+                pass  # the board may have no power; a start would tell
+        return lost
+
+    def configured(self) -> bool:
+        return not self.powered or all(registers.written for registers in self.ics)
+
+    def prober(self, level: "Callable[[], int]") -> "Prober":
+        from .bd9423_probe import Bd9423Prober
+
+        return Bd9423Prober(self._port, self, level)
+
     # Sections 3.8.1 and 3.8.2: DVDD, registers, ADIM_P, STB, and only then PWM.
 
     def stand_by(self) -> "Steps":
-        self.load_registers()
-        if self.powered:
-            yield _SUPPLY_MS
-            try:
-                self.write_registers()
-            except FaultError:
-                pass  # the board may have no power yet; the start will tell
+        """A reset of the MCU may have left a diagnosis's masks behind."""
+        yield _SUPPLY_MS
+        self.restore()
 
     def _before_enable(self) -> "Steps":
         config = self.config
@@ -107,7 +157,7 @@ class Driver(Chip):
         if not config.ONE_SHOT:
             self.earliest_ms += config.CP_MIN_MS * settings["CPADJ"] // 1000
         self.settle_ms = config.SOFT_START_MAX_MS * settings["SSADJ"] // 1000 + self.period_ms
-        self.load_registers()
+        self.load_registers(self.strings)
         if self._dvdd:
             self._dvdd.value(1)
         yield _SUPPLY_MS
@@ -123,6 +173,13 @@ class Driver(Chip):
         yield _WAKE_MS + self.filter_ms
         self.lines.cut_enable(bool(self.config.ONE_SHOT))
         self._require_released()
+
+    def wake(self) -> "Steps":
+        """STB high for a probe, which judges FAIL by itself."""
+        self.raise_enable()
+        yield _WAKE_MS + self.filter_ms
+        self.lines.poll()
+        self.lines.forget()
 
     def cut(self) -> None:
         super().cut()
@@ -141,17 +198,17 @@ class Driver(Chip):
         return bool(self._fail_rst)
 
     def detect_ns(self) -> int:
-        """Four of the slowest switching clocks (sections 1.8 and 3.2.1)."""
-        return 4_000_000_000_000 // (self.config.RT_HZ * 95 // 100 * self.settings["FOSC"]) + 1
+        """Four of the slowest switching clocks (sections 1.8 and 3.2.1), with RT 1 % high."""
+        return 4_000_000_000_000 // (self.config.RT_HZ * 94 // 100 * self.settings["FOSC"]) + 1
 
     def _undetected(self) -> "tuple[str, ...]":
         spare_ns = self.pulses.high_ns() - self.detect_ns()
         if spare_ns < 0:
             return (LED_OPEN, LED_SHORT)
-        phases = self.settings["LEDPHASE"]
-        reach = spare_ns * phases // self.pulses.pwm.period_ns  # in slots
-        for shift in (0, 6):
-            channels = string_numbers(self.strings >> shift & 0x3F)
+        for index in (0, 1):
+            phases = self._phases(self.strings, index)
+            reach = spare_ns * phases // self.pulses.pwm.period_ns  # in slots
+            channels = string_numbers(self.strings >> 6 * index & 0x3F)
             # The figures of section 1.14 leave open whether a disabled channel keeps its slot.
             if _unwitnessed(channels, phases, reach) or _unwitnessed(
                 list(range(len(channels))), phases, reach

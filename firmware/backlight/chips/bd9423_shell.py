@@ -38,13 +38,13 @@ def write_field(chip: "Driver", name: str, text: str) -> None:
     if field.sequence == INITIAL and not chip.standing_by:
         raise ValueError(f"{name} is set before STB rises (section 1.13); use `off` first")
     before, chip.settings = chip.settings, settings
-    chip.load_registers()
+    chip.load_registers(chip.strings)
     try:
         if chip.powered:
             chip.write_registers()
     except FaultError:
         chip.settings = before
-        chip.load_registers()
+        chip.load_registers(chip.strings)
         raise ValueError(_NO_ANSWER) from None
 
 

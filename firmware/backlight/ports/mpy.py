@@ -8,7 +8,8 @@ import time
 import machine
 from machine import Pin
 
-from . import OUTPUTS
+from . import OUTPUTS, clock_free
+from .files import FileStore
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,9 +73,25 @@ class FailLine:
 
 class Bus:
     def __init__(self, unit: int, sda: int, scl: int) -> None:
+        self._unit = unit
+        self._sda = sda
+        self._scl = scl
+        self._open()
+
+    def _open(self) -> None:
         self._i2c = machine.I2C(
-            unit, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US
+            self._unit,
+            sda=Pin(self._sda),
+            scl=Pin(self._scl),
+            freq=_I2C_HZ,
+            timeout=_I2C_TIMEOUT_US,
         )
+
+    def recover(self) -> None:
+        sda = Pin(self._sda, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        scl = Pin(self._scl, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        clock_free(sda, scl, time.sleep_us)
+        self._open()
 
     def write(self, address: int, register: int, data: bytearray) -> None:
         self._i2c.writeto_mem(address, register, data)
@@ -121,6 +138,7 @@ class MpyPort:
         self.edge_flag = asyncio.ThreadSafeFlag()
         self._outputs: dict[str, Pin] = {}
         self._inputs: list[Pin] = []
+        self._watchdog: machine.WDT | None = None
 
     def ticks_ms(self) -> int:
         return time.ticks_ms()  # type: ignore[return-value]
@@ -157,6 +175,16 @@ class MpyPort:
     def consoles(self) -> "list[_types.Console]":
         return [StreamConsole(sys.stdin.buffer, sys.stdout.buffer)]
 
+    def store(self) -> "_types.Store":
+        return FileStore()
+
+    def start_watchdog(self, ms: int) -> None:
+        self._watchdog = machine.WDT(timeout=ms)
+
+    def feed_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.feed()
+
     def make_safe(self) -> None:
         # Taking the pin back as a GPIO is the only stop that is sure to leave a PWM output low.
         for role in OUTPUTS:
@@ -164,6 +192,7 @@ class MpyPort:
                 Pin(self.config.PINS[role], Pin.OUT, value=0)
         for pin in self._inputs:
             pin.irq(None)
+        self._watchdog = None
 
     def reset(self) -> None:
         machine.reset()

@@ -16,6 +16,15 @@ _SLICE_BYTES = 0x14
 _DIV = 0x04
 _TOP = 0x10
 
+# Section 4.7.6
+_WATCHDOG = 0x40058000
+_REASON = 0x08
+_SCRATCH3 = 0x18
+_CLEAR_BITS = 0x3000
+_ENABLE = 1 << 30
+_TIMER = 1
+_OURS = 0x0BAC11D0  # the boot ROM also resets through the watchdog's timer
+
 
 class Pwm:
     """A PWM slice in its own counts. Its registers say what the runtime's rounding achieved."""
@@ -61,3 +70,19 @@ class Port(MpyPort):
     def bus(self, sda: str, scl: str) -> "_types.Bus":
         pins = self.config.PINS
         return Bus(pins[sda] >> 1 & 1, pins[sda], pins[scl])
+
+    def start_watchdog(self, ms: int) -> None:
+        super().start_watchdog(ms)
+        mem32[_WATCHDOG + _SCRATCH3] = _OURS
+
+    def reset_by_watchdog(self) -> bool:
+        ours = mem32[_WATCHDOG + _SCRATCH3] == _OURS
+        mem32[_WATCHDOG + _SCRATCH3] = 0
+        return ours and bool(mem32[_WATCHDOG + _REASON] & _TIMER)
+
+    def make_safe(self) -> None:
+        super().make_safe()
+        # The runtime cannot stop the watchdog, which would then reset the board under mpremote.
+        if mem32[_WATCHDOG] & _ENABLE:
+            mem32[_WATCHDOG + _CLEAR_BITS] = _ENABLE
+            mem32[_WATCHDOG + _SCRATCH3] = 0

@@ -51,6 +51,12 @@ def _channels(board: AnyProfile) -> None:
         raise RuleError("leds.strings", f"the {board.chip.part} has {board.ic.channels} at most")
 
 
+def _min_strings(board: AnyProfile) -> None:
+    fitted = len(board.leds.strings)
+    if (board.faults.min_strings or 0) > fitted:
+        raise RuleError("faults.min_strings", f"the board has {fitted} strings; use that or fewer")
+
+
 def _mode(board: AnyProfile) -> None:
     if board.dimming.mode == "pwm" or "adim" in board.pins:
         return
@@ -68,4 +74,4 @@ def _min_pulse(board: AnyProfile) -> None:
         )
 
 
-COMMON = (_spreads, _channels, _mode, _min_pulse)
+COMMON = (_spreads, _channels, _min_strings, _mode, _min_pulse)

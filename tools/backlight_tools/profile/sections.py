@@ -1,6 +1,6 @@
 """The tables that every profile has. A chip's module extends [chip], [parts] and [supply]."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import PlainValidator
 
@@ -83,3 +83,5 @@ class Faults(Section):
     retries: Annotated[int, count(0, 10)] = 3
     backoff: Annotated[float, quantity("s", 0.001, 60)] = 0.25
     keep_running: Flag = False
+    min_strings: Annotated[int | None, count(1, _MAX_STRINGS)] = None
+    watchdog: Annotated[float | Literal["off"], quantity("s", 1, 8, words=("off",))] = 2.0

@@ -4,13 +4,14 @@ import math
 
 from .. import Chip, ConfigValues, boost
 from ..adim import AdimFilter, spread
-from .registers import SETTINGS, adimgain, fosc
+from .registers import SETTINGS, adimgain, fosc, ovpset
 from .rules import RULES, led_pin_volts, short_volts
 from .schema import Board, Parts, Settings, Supply
 
 # Assumed, as a profile has no such figures.
 _VF_SWING = 0.2  # the share of Vf that goes between the full and the least current
 _C_OUT = 22e-6
+_LARGE_C_OUT = 100e-6  # where waiting too long is the safer error
 
 
 def _vout_follows_s(board: Board) -> float:
@@ -44,11 +45,25 @@ def _adim(board: Board) -> ConfigValues:
     ).config()
 
 
+def _overshoot(board: Board) -> ConfigValues:
+    """How long VOUT stays high after an open string. Section 1.8 has OVP's limits."""
+    parts, tolerances = board.parts, board.tolerances
+    farads = spread(parts.c_out or _LARGE_C_OUT, tolerances.capacitors)[1]
+    ohms = spread(parts.r_ovp_top + parts.r_ovp_bottom, tolerances.resistors)[1]
+    pin_volts = ovpset(board) / 1000
+    lowest = board.leds.lowest * (1 - _VF_SWING * (board.dimming.mode != "pwm"))
+    return {
+        "OVP_RELEASE_MS": math.ceil(-1000 * ohms * farads * math.log(1 - 0.1 / (0.97 * pin_volts))),
+        "OVERSHOOT_UC": math.ceil(1e6 * farads * (1.05 * pin_volts * parts.ovp_ratio - lowest)),
+    }
+
+
 def _config(board: Board) -> ConfigValues:
     c_ss = spread(board.parts.c_ss, board.tolerances.capacitors)
     c_cp = spread(board.parts.c_cp, board.tolerances.capacitors)
     return {
         **_adim(board),
+        **_overshoot(board),
         "ONE_SHOT": int(board.chip.fail_mode == "one-shot"),
         "SETTINGS": {field: setting(board) for field, setting in SETTINGS.items()},
         "RT_HZ": round(board.parts.rt_hz),

@@ -1,0 +1,169 @@
+"""Asks a BD9423EFV questions through its one FAIL line. Loaded on first use.
+
+Open strings come first, with short detection masked, since an open string drives VOUT up and makes
+healthy ones look shorted. Shorts are then sought with the open strings disabled and all the others
+on together, since a short shows only beside a healthy string (section 3.8.5).
+"""
+
+from ..diagnosis import Prober, search
+from ..faultlog import Fault
+from ..protection import (
+    FAIL,
+    LED_OPEN,
+    LED_SHORT,
+    OVP,
+    REGISTER_LOSS,
+    SCP,
+    UVLO,
+    FaultError,
+    string_numbers,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .._types import Asking, Port, Steps
+    from .bd9423 import Driver
+
+_EVERY = 0xFFF
+_CPADJ = 250  # the quickest verdict, which is also the quickest protection
+_LONGEST_DRAIN_MS = 3_000
+
+
+class Bd9423Prober(Prober):
+    CAN_DROP = True
+
+    _chip: "Driver"
+
+    def __init__(self, port: "Port", chip: "Driver", level: "Callable[[], int]") -> None:
+        super().__init__(port, chip, level)
+        config = chip.config
+        self._one_shot = bool(config.ONE_SHOT)
+        self._latch_ms = chip.filter_ms + 1
+        if not self._one_shot:
+            self._latch_ms += config.CP_MAX_MS * _CPADJ // 1000
+        self._usable = 0
+        self._running = 0  # the strings with which soft start has finished, if it has
+        self._excess_uc = config.OVERSHOOT_UC  # what VOUT may hold beyond the strings' need
+
+    def dark(self) -> "Asking[list[str]]":
+        """With PWM low nothing switches, and only SCP, UVLO and a leftover OVP can show."""
+        chip = self._chip
+        self.probes += 1
+        if chip.standing_by:
+            yield from chip.prepare()
+        yield from self._restart(chip.strings)
+        if not (yield from self._flagged_within(self._latch_ms, FAIL)):
+            return []
+        return (yield from self._explain_flag())
+
+    def strings(self, suspects: int) -> "Asking[list[Fault]]":
+        self._usable = suspects
+        opens = yield from search(suspects, self._any_open)
+        if opens == suspects:
+            causes = yield from self.dark()  # a short circuit that began meanwhile fails them all
+            if causes:
+                return [Fault(causes)]
+            if self._one_shot:  # and so does a converter that runs away
+                return [Fault((LED_OPEN, OVP))]
+        self._usable = suspects & ~opens
+        shorts = yield from search(self._usable, self._any_short)
+        return [Fault((c,), mask) for c, mask in ((LED_OPEN, opens), (LED_SHORT, shorts)) if mask]
+
+    def finish(self) -> None:
+        super().finish()
+        self._chip.restore()
+
+    def _any_open(self, suspects: int) -> "Asking[bool]":
+        # In one-shot mode the OVP that an open string causes is a flag too, and it is never
+        # masked. So there the other strings are disabled, where in latch mode a mask will do.
+        enabled = suspects if self._one_shot else self._usable
+        tripped = yield from self._probe(enabled, enabled & ~suspects, _EVERY)
+        if tripped and suspects == enabled:
+            self._running = 0  # if every channel has latched, soft start is undone (3.2.2)
+        if enabled != self._usable or suspects != enabled or tripped:
+            self._excess_uc = self._chip.config.OVERSHOOT_UC
+        return tripped
+
+    def _any_short(self, suspects: int) -> "Asking[bool]":
+        return (yield from self._probe(self._usable, _EVERY, ~suspects, drained=True))
+
+    def _probe(
+        self, enabled: int, open_masks: int, short_masks: int, drained: bool = False
+    ) -> "Asking[bool]":
+        chip = self._chip
+        pulses = chip.pulses
+        self.probes += 1
+        wait_ms = 0
+        if self._running != enabled:
+            yield from self._restart(enabled)
+            if chip.lines.poll():
+                causes = yield from self._explain_flag()
+                if causes:
+                    raise FaultError(*causes)
+            wait_ms = chip.settle_ms
+        chip.set_strings("LOPMSK", open_masks)
+        chip.set_strings("LSPMSK", short_masks)
+        chip.write_registers()
+        if not wait_ms and not (yield from self._released_by_reset()):
+            raise FaultError(UVLO)
+        chip.lines.forget()
+        chip.lines.cut_enable(self._one_shot)
+        pulses.write(max(self._duty(), pulses.duty_for(chip.detect_ns())))
+        load_ua = chip.dimmer.peak_ua() * len(string_numbers(enabled))
+        load_ua = load_ua * pulses.counts // pulses.pwm.steps
+        if drained:  # until VOUT is down, no pin is low enough to bear witness
+            wait_ms = max(wait_ms, min(self._excess_uc * 1000 // (load_ua + 1), _LONGEST_DRAIN_MS))
+        began = self._port.ticks_ms()
+        tripped = yield from self._flagged_within(
+            wait_ms + 2 * chip.period_ms + self._latch_ms, FAIL
+        )
+        self._excess_uc = max(0, self._excess_uc - load_ua * self._port.since_ms(began) // 1000)
+        if chip.audit():
+            raise FaultError(REGISTER_LOSS)
+        # An early flag is not soft start's end, and in one-shot mode any flag has cut STB.
+        early = self._port.since_ms(began) < chip.settle_ms and self._running != enabled
+        self._running = 0 if tripped and (self._one_shot or early) else enabled
+        return tripped
+
+    def _restart(self, enabled: int) -> "Steps":
+        """Class (A) fields change only while STB is low."""
+        chip = self._chip
+        chip.pause()
+        self._running = 0
+        yield chip.period_ms
+        chip.load_registers(enabled)
+        for registers in chip.ics:
+            registers.load({"LEDPHASE": 1, "CPADJ": _CPADJ, "LOPMSK": 0, "LSPMSK": 0})
+        chip.write_registers()
+        yield from chip.wake()
+
+    def _explain_flag(self) -> "Asking[list[str]]":
+        """FAIL went low in the dark. FAILSORST resets the timed protections, and only those."""
+        chip = self._chip
+        chip.lines.poll()
+        timed = chip.lines.low and (yield from self._released_by_reset())
+        if timed and (yield from self._flagged_within(self._latch_ms, FAIL)):
+            return [SCP]
+        began = self._port.ticks_ms()
+        while chip.lines.poll() and chip.lines.low:
+            # The divider bleeds an OVP away, so a flag that outlasts that is the supply's.
+            if not self._one_shot or self._port.since_ms(began) > chip.config.OVP_RELEASE_MS:
+                return [UVLO]
+            yield 1
+        return []
+
+    def _released_by_reset(self) -> "Asking[bool]":
+        chip = self._chip
+        chip.lines.cut_enable(False)
+        for value in (1, 0):
+            for registers in chip.ics:
+                registers.set("FAILSORST", value)
+            chip.write_registers()
+            if value:
+                yield 1
+                chip.lines.poll()
+                released = not chip.lines.low
+                chip.lines.forget()
+        return released
