@@ -117,8 +117,8 @@ class Store(Protocol):
     """One record. Every failure is an OSError."""
 
     refill_s: int  # the flash lasts if it is written no more often than this
-    def load(self) -> bytes:
-        """Empty if nothing was saved."""
+    def load(self) -> bytes | None:
+        """None if nothing was saved."""
     def save(self, data: bytes) -> None: ...
     def set_aside(self) -> str:
         """Keep what is there from being overwritten, and say where it went."""

@@ -202,7 +202,7 @@ class Backlight:
     def _pass(self) -> bool:
         supervisor = self._supervisor
         busy = supervisor.step()
-        if supervisor.failures > self._keeper.failures:
+        if self._keeper.urgent:
             self._keeper.save()
         # Listeners run between passes, so that they are free to make requests.
         events = self._log.events

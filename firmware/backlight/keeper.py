@@ -22,6 +22,7 @@ class Keeper:
         self._supervisor = supervisor
         self._log = supervisor.log
         self._saved = b""
+        self._undiagnosed = False  # a lockout was saved before its fault had a name
         self._blocked = False  # by a file that must not be overwritten
         self._budget = _BUDGET
         self._refilled_s = 0
@@ -33,7 +34,7 @@ class Keeper:
         """What was saved, or None. A store that cannot be understood is put aside, not lost."""
         try:
             data = self._store.load()
-            if data:
+            if data is not None:
                 found = record.decode(data)
                 self.failures = found.failures
                 found.level = min(found.level, FULL)
@@ -69,8 +70,15 @@ class Keeper:
         if quiet or now_s - self._dirty_s >= _LONGEST_WAIT_S:
             self.save()
 
+    @property
+    def urgent(self) -> bool:
+        """A count that no reset may undo, or the reason for a lockout: these ignore the budget."""
+        named = self._undiagnosed and not self._log.pending
+        return named or self._supervisor.failures > self.failures
+
     def save(self) -> None:
         supervisor, log = self._supervisor, self._log
+        self._undiagnosed = supervisor.spent and bool(log.pending)
         self.failures = supervisor.failures
         self._dirty_s = -1
         self._important = False

@@ -24,9 +24,9 @@ class FileStore:
     def __init__(self, folder: str = "") -> None:
         self._folder = folder
 
-    def load(self) -> bytes:
+    def load(self) -> "bytes | None":
         if not _exists(self._folder + _NAME):
-            return b""
+            return None
         with open(self._folder + _NAME, "rb") as file:
             return bytes(file.read(_LARGEST))
 
