@@ -33,7 +33,7 @@ def open_file(path, mode="r"):
     if "r" in mode and "+" not in mode:
         return io.open(_inside(path), mode)  # noqa: UP020
     link.call("flash", "admit")
-    return _Writer(io.open(_inside(path), mode))  # noqa: SIM115, UP020
+    return _Writer(io.open(_inside(path), mode))  # noqa: UP020
 
 
 def _changing(action):

@@ -24,7 +24,6 @@ SETTINGS = {
     "block_cycles": 100,
 }
 _MTIME = 1  # the attribute that MicroPython stamps on each file that it writes
-_IO_ERROR = -5
 
 
 class Nor:
@@ -34,11 +33,15 @@ class Nor:
         self.image = bytearray(image)
         self.erases: Counter[int] = Counter()
         self.operations: list[tuple[str, int]] = []  # "erase" or "program", and the block
-        self.powered = True
+        self.left_by_cut: bytes | None = None
         self._cut: tuple[int, float] | None = None
 
     def cut_power(self, after: int, fraction: float = 0) -> None:
-        """Let so many erases and programs finish, and that fraction of the next one's bytes."""
+        """Let so many erases and programs finish, and that fraction of the next one's bytes.
+
+        The image at that instant goes to `left_by_cut`. littlefs is not told: it cannot be
+        stopped in mid-call, and an I/O error would run clean-up that a real cut does not.
+        """
         self._cut = (len(self.operations) + after, fraction)
 
     def read(self, _config: object, block: int, offset: int, size: int) -> bytearray:
@@ -50,25 +53,24 @@ class Nor:
         return self._change("program", block, offset, bits.to_bytes(len(data)))
 
     def erase(self, _config: object, block: int) -> int:
-        self.erases[block] += self.powered
+        self.erases[block] += 1
         return self._change("erase", block, 0, b"\xff" * BLOCK_BYTES)
 
     def sync(self, _config: object) -> int:
         return 0
 
     def _change(self, kind: str, block: int, offset: int, data: bytes) -> int:
-        if not self.powered:
-            return _IO_ERROR
-        if self._cut and self._cut[0] == len(self.operations):
-            data, self.powered = data[: int(len(data) * self._cut[1])], False
-        self.operations.append((kind, block))
         start = block * BLOCK_BYTES + offset
+        if self._cut and self._cut[0] == len(self.operations):
+            torn = data[: int(len(data) * self._cut[1])]
+            self.left_by_cut = bytes(self.image[:start] + torn + self.image[start + len(torn) :])
+        self.operations.append((kind, block))
         self.image[start : start + len(data)] = data
-        return 0 if self.powered else _IO_ERROR
+        return 0
 
 
 class LittleFlash(Flash):
-    """A blank flash, or the one in `image`. After a power cut, make a new one from `nor.image`.
+    """A blank flash, or the one in `image`. After a cut, make one from `nor.left_by_cut`.
 
     An image that does not mount is an error, where a Pico would format it without a word.
     """
