@@ -9,7 +9,7 @@ from .faultlog import Fault
 from .fixed import ONE
 from .keeper import Keeper
 from .protection import WATCHDOG, string_numbers
-from .supervisor import IDLE_MS, LOCKOUT, STARTING, Supervisor
+from .supervisor import DIAGNOSING, IDLE_MS, LOCKOUT, STARTING, Supervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -163,6 +163,8 @@ class Backlight:
 
     def set_register(self, field: str, value: str) -> None:
         """Set a field to what it should mean, as in ("OVPSET", "63V"), until the next boot."""
+        if self.state == DIAGNOSING:
+            raise ValueError("the registers are in use for a diagnosis; try again in a moment")
         self._chip.write_field(field, value)
 
     def subscribe(self, listener: "Callable[[Report], object]") -> None:

@@ -20,6 +20,7 @@ ROWS = [
     ("led_open", ("open", 3), ["fail1", "fail2"], BOTH),
     ("led_short", ("short", 3), ["fail2"], FAIL2),
 ]
+NO_LEDEN = {"pins.leden1": None, "pins.leden2": None}  # so the flags alone name the fault
 READINGS = [
     dict(zip(BD81A74.READINGS, choices, strict=True))
     for choices in itertools.product(*BD81A74.READINGS.values())
@@ -38,7 +39,7 @@ def slow(*values):
 def test_a_flagged_row_is_made_safe_and_named(
     benches, row, cause, lines, fits, topology, corner, fail1
 ):
-    bench = light(benches(BOARD, TOPOLOGIES[topology], corner, {"fail1": fail1}), 100)
+    bench = light(benches(BOARD, TOPOLOGIES[topology] | NO_LEDEN, corner, {"fail1": fail1}), 100)
     bench.cause(*cause)
     bench.wait_until(lambda: faults(bench), seconds=1)
     fell = [event for event in bench.circuit.trace.of("level") if event.value is False]

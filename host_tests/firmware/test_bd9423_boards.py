@@ -36,6 +36,7 @@ def test_a_broken_string_is_named_and_the_light_returns_once_healed(
     assert f"led_{cause}" in faults(bench)[0]["causes"]
     assert dark(bench)
     bench.heal()
+    bench.send("clear")
     bench.wait_for("on")
     assert bench.leds.lit() == (TWELVE if board == PAIR else SIX)
 
@@ -88,7 +89,8 @@ def test_dvdd_comes_before_each_start_and_goes_after_stb(benches):
         (on,), (off,) = rises(bench, "dvdd_en", since), falls(bench, "dvdd_en", since)
         for bus in "sda", "sda2":
             times = [time for time in transfers(bench, bus) if time > since]
-            assert on + 2 * MS <= times[0] <= times[-1] < rises(bench, "en", since)[0]
+            assert on + 2 * MS <= times[0] < rises(bench, "en", since)[0]
+            assert times[-1] < off
         assert falls(bench, "en", since)[0] <= off
 
 
@@ -158,4 +160,4 @@ def test_adim_falls_slowly_enough_for_vout_to_follow(benches, hurried):
     assert faults(bench) == []
     bench.send("set 4 0")
     bench.wait(seconds=1.5)
-    assert bool(faults(bench)) == hurried
+    assert bool(falls(bench)) == hurried

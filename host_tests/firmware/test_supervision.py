@@ -39,7 +39,7 @@ def test_the_back_off_doubles(bench):
     bench.wait_for("lockout", seconds=10)
     rests = [(up - down) / 1e6 for down, up in zip(falls(bench), rises(bench)[1:], strict=False)]
     long_rests = [rest for rest in rests if rest > 100]
-    assert long_rests == pytest.approx([250, 500, 1000], abs=40)
+    assert long_rests == pytest.approx([250 + 40, 500 + 40, 1000 + 40], abs=10)  # ADIM settles
     assert all(a < b for a, b in pairwise(long_rests))
 
 

@@ -4,6 +4,8 @@ import pytest
 
 from support.light import cie, dark, light
 
+STAYS_OFF = {"dimming.power_on": "off"}
+
 CRASHING_TASK = """
 import asyncio, backlight
 async def crash():
@@ -26,8 +28,8 @@ backlight.run(main, shell=False)
 
 @pytest.mark.parametrize("level", [40, 100])
 @pytest.mark.parametrize("way", ["ctrl_c", "soft_reset", "reset"])
-def test_from_the_console(bench, way, level):
-    light(bench, level)
+def test_from_the_console(benches, way, level):
+    bench = light(benches(overrides=STAYS_OFF), level)
     getattr(bench, way)()
     bench.wait(ms=50)
     assert dark(bench)
@@ -35,15 +37,15 @@ def test_from_the_console(bench, way, level):
 
 
 @pytest.mark.parametrize("code", ["import machine; machine.soft_reset()", "raise SystemExit"])
-def test_from_python(bench, code):
-    light(bench)
+def test_from_python(benches, code):
+    bench = light(benches(overrides=STAYS_OFF))
     bench.type(f"py {code}\n".encode())
     bench.wait(ms=100)
     assert dark(bench)
 
 
-def test_reboot_answers_then_restarts(bench):
-    light(bench)
+def test_reboot_answers_then_restarts(benches):
+    bench = light(benches(overrides=STAYS_OFF))
     bench.wait(seconds=2)
     assert bench.send("reboot") == {"ok": True}
     assert dark(bench)

@@ -3,7 +3,7 @@
 from ..current import Current
 from ..dimmer import Dimmer
 from ..lines import Lines
-from ..protection import DARK, FAIL, NO_LINE, FaultError, causes_of, fitting
+from ..protection import DARK, FAIL, NO_LINE, REGISTER_LOSS, FaultError, causes_of, fitting
 from ..pulses import Pulses
 
 TYPE_CHECKING = False
@@ -102,6 +102,8 @@ class Chip:
     def enable(self) -> "Steps":
         """From standby to ready for PWM. Raises FaultError."""
         yield from self.prepare()
+        if self.audit():
+            raise FaultError(REGISTER_LOSS)
         self.raise_enable()
         yield from self._after_enable()
 

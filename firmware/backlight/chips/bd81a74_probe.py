@@ -1,7 +1,7 @@
 """Narrows a BD81A74's fault down with LEDEN1 and LEDEN2. Loaded on first use.
 
-The pins drop strings from the top down, so the one whose going ends the flag is at fault. A grounded
-string conducts even when it is dropped, so only the last probe runs to its end, and that is brief.
+The pins drop strings from the top down, so the one whose going ends the flag is at fault. A
+grounded string conducts even when it is dropped, so only the last probe runs to its end, briefly.
 """
 
 from ..diagnosis import Prober
@@ -35,9 +35,10 @@ class Bd81a74Prober(Prober):
                     [Fault([c for c in causes if c != UVLO], flagged & ~cleared)] if causes else []
                 )
             causes, flagged = seen, strings
-        # Every set failed. Only a string's fault can flag before soft start and a counter are over.
+        # Every set failed. Only a string's fault flags before a counter can end, or without
+        # the FAIL1 that a shorted output brings.
         early = self._flagged_ms < chip.settle_ms // 3 + chip.earliest_ms
-        return [Fault(causes, flagged if early else 0)]
+        return [Fault(causes, flagged if early or LED_SHORT in causes else 0)]
 
     def finish(self) -> None:
         super().finish()

@@ -22,7 +22,7 @@ from ..protection import (
     string_numbers,
 )
 from . import Chip
-from .bd9423_bus import Registers
+from .bd9423_bus import EVERY_REGISTER, Registers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
     from .._types import Bd9423Config, Port, Report, Steps
     from ..diagnosis import Prober
+    from .bd9423_bus import Spans
 
 # Section 3.2: FAIL_MODE low
 LATCH_PROTECTIONS = (
@@ -106,9 +107,9 @@ class Driver(Chip):
         for index, registers in enumerate(self.ics):
             registers.set(field, mask >> 6 * index & 0x3F)
 
-    def write_registers(self) -> None:
+    def write_registers(self, spans: "Spans" = EVERY_REGISTER) -> None:
         for registers in self.ics:
-            registers.write()
+            registers.write(spans)
 
     def restore(self) -> None:
         """Back to the normal settings: now if the bus allows, or else at the next `repair`."""

@@ -18,6 +18,7 @@ from ..protection import (
     FaultError,
     string_numbers,
 )
+from .bd9423_bus import RESETS_AND_MASKS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class Bd9423Prober(Prober):
         if not self._one_shot:
             self._latch_ms += config.CP_MAX_MS * _CPADJ // 1000
         self._usable = 0
+        self._tripped = False
         self._running = 0  # the strings with which soft start has finished, if it has
         self._excess_uc = config.OVERSHOOT_UC  # what VOUT may hold beyond the strings' need
 
@@ -59,17 +61,20 @@ class Bd9423Prober(Prober):
         return (yield from self._explain_flag())
 
     def strings(self, suspects: int) -> "Asking[list[Fault]]":
+        found = []
         self._usable = suspects
-        opens = yield from search(suspects, self._any_open)
-        if opens == suspects:
-            causes = yield from self.dark()  # a short circuit that began meanwhile fails them all
+        for cause, trips in ((LED_OPEN, self._any_open), (LED_SHORT, self._any_short)):
+            guilty = yield from search(self._usable, trips)
+            # With no clean probe at the end, a short circuit that began meanwhile would fit too.
+            causes = (yield from self.dark()) if guilty and self._tripped else []
             if causes:
                 return [Fault(causes)]
-            if self._one_shot:  # and so does a converter that runs away
-                return [Fault((LED_OPEN, OVP))]
-        self._usable = suspects & ~opens
-        shorts = yield from search(self._usable, self._any_short)
-        return [Fault((c,), mask) for c, mask in ((LED_OPEN, opens), (LED_SHORT, shorts)) if mask]
+            if guilty == suspects and self._one_shot:  # so would a converter that runs away
+                return [Fault((cause, OVP))]
+            if guilty:
+                found.append(Fault((cause,), guilty))
+                self._usable &= ~guilty
+        return found
 
     def finish(self) -> None:
         super().finish()
@@ -93,38 +98,44 @@ class Bd9423Prober(Prober):
         self, enabled: int, open_masks: int, short_masks: int, drained: bool = False
     ) -> "Asking[bool]":
         chip = self._chip
-        pulses = chip.pulses
         self.probes += 1
-        wait_ms = 0
-        if self._running != enabled:
+        fresh = self._running != enabled
+        if fresh:
             yield from self._restart(enabled)
-            if chip.lines.poll():
-                causes = yield from self._explain_flag()
-                if causes:
-                    raise FaultError(*causes)
-            wait_ms = chip.settle_ms
+            causes = (yield from self._explain_flag()) if chip.lines.poll() else []
+            if causes:
+                raise FaultError(*causes)
         chip.set_strings("LOPMSK", open_masks)
         chip.set_strings("LSPMSK", short_masks)
-        chip.write_registers()
-        if not wait_ms and not (yield from self._released_by_reset()):
+        if fresh:
+            chip.write_registers(RESETS_AND_MASKS)
+        elif not (yield from self._released_by_reset()):
             raise FaultError(UVLO)
+        self._tripped = yield from self._shine(enabled, chip.settle_ms * fresh, drained)
+        if chip.audit():
+            raise FaultError(REGISTER_LOSS)
+        return self._tripped
+
+    def _shine(self, enabled: int, soft_start_ms: int, drained: bool) -> "Asking[bool]":
+        chip = self._chip
+        pulses = chip.pulses
         chip.lines.forget()
         chip.lines.cut_enable(self._one_shot)
         pulses.write(max(self._duty(), pulses.duty_for(chip.detect_ns())))
+        began = self._port.ticks_ms()
         load_ua = chip.dimmer.peak_ua() * len(string_numbers(enabled))
         load_ua = load_ua * pulses.counts // pulses.pwm.steps
-        if drained:  # until VOUT is down, no pin is low enough to bear witness
-            wait_ms = max(wait_ms, min(self._excess_uc * 1000 // (load_ua + 1), _LONGEST_DRAIN_MS))
-        began = self._port.ticks_ms()
-        tripped = yield from self._flagged_within(
-            wait_ms + 2 * chip.period_ms + self._latch_ms, FAIL
-        )
-        self._excess_uc = max(0, self._excess_uc - load_ua * self._port.since_ms(began) // 1000)
-        if chip.audit():
-            raise FaultError(REGISTER_LOSS)
-        # An early flag is not soft start's end, and in one-shot mode any flag has cut STB.
-        early = self._port.since_ms(began) < chip.settle_ms and self._running != enabled
-        self._running = 0 if tripped and (self._one_shot or early) else enabled
+        # Until VOUT is down, no pin is low enough to bear witness to a short.
+        drain_ms = min(self._excess_uc * 1000 // (load_ua + 1), _LONGEST_DRAIN_MS) * drained
+        wait_ms = max(soft_start_ms, drain_ms) + 2 * chip.period_ms + self._latch_ms
+        yield from self._flagged_within(wait_ms, FAIL)
+        chip.lines.cut_enable(False)
+        tripped = bool(chip.lines.poll())
+        lit_ms = self._port.since_ms(began)
+        self._excess_uc = max(0, self._excess_uc - load_ua * lit_ms // 1000)
+        # In one-shot mode a flag has cut STB, and an early flag is not soft start's end.
+        stopped = tripped and (self._one_shot or lit_ms < soft_start_ms)
+        self._running = 0 if stopped else enabled
         return tripped
 
     def _restart(self, enabled: int) -> "Steps":
@@ -133,6 +144,8 @@ class Bd9423Prober(Prober):
         chip.pause()
         self._running = 0
         yield chip.period_ms
+        if chip.audit():
+            raise FaultError(REGISTER_LOSS)
         chip.load_registers(enabled)
         for registers in chip.ics:
             registers.load({"LEDPHASE": 1, "CPADJ": _CPADJ, "LOPMSK": 0, "LSPMSK": 0})
@@ -156,11 +169,10 @@ class Bd9423Prober(Prober):
 
     def _released_by_reset(self) -> "Asking[bool]":
         chip = self._chip
-        chip.lines.cut_enable(False)
         for value in (1, 0):
             for registers in chip.ics:
                 registers.set("FAILSORST", value)
-            chip.write_registers()
+            chip.write_registers(RESETS_AND_MASKS)
             if value:
                 yield 1
                 chip.lines.poll()

@@ -2,6 +2,7 @@
 
 from ..parse import decimal, nearest, split_unit
 from ..protection import FaultError, string_numbers
+from .bd9423_bus import EVERY_REGISTER, SOFT_ON_OFF
 from .bd9423_fields import COUNT, FIELDS, FLAG, INITIAL, MILLIVOLTS, STRINGS
 
 TYPE_CHECKING = False
@@ -41,7 +42,7 @@ def write_field(chip: "Driver", name: str, text: str) -> None:
     chip.load_registers(chip.strings)
     try:
         if chip.powered:
-            chip.write_registers()
+            chip.write_registers(EVERY_REGISTER if chip.standing_by else SOFT_ON_OFF)
     except FaultError:
         chip.settings = before
         chip.load_registers(chip.strings)

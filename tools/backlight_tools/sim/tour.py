@@ -34,12 +34,11 @@ class Tour:
         self._enter("set 100 1s")
         self._watch(0.25, times=4)
 
-        self._say("A fault. String 4 breaks; the firmware sees only FAIL, and retries.")
+        self._say("A fault. String 4 breaks; the firmware sees only FAIL, and asks.")
         self._enter("sim open 4")
-        self._watch(6)
-        self._enter("set 40")
+        self._watch(2.5)
 
-        self._say("Recovery. Mend the string, and leave lockout.")
+        self._say("Recovery. Mend the string, and bring it back.")
         self._enter("sim heal")
         self._enter("clear")
         self._watch(1.5)
