@@ -261,8 +261,9 @@ class Supervisor:
         wait_ms = 0
         if not fault:
             self.log.active = []
-            self.log.dropped = []
-            self._chip.strings = suspects
+            if all(each.strings for each in found):  # SCP or UVLO says nothing of the strings
+                self.log.dropped = []
+                self._chip.strings = suspects
         left = suspects & ~sum(each.strings for each in found)
         if prober.CAN_DROP and policy.runs_on(found, left, self._config):
             self.failures = failures

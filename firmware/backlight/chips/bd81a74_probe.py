@@ -1,7 +1,7 @@
 """Narrows a BD81A74's fault down with LEDEN1 and LEDEN2. Loaded on first use.
 
 The pins drop strings from the top down, so the one whose going ends the flag is at fault. A
-grounded string conducts even when it is dropped, so only the last probe runs to its end, briefly.
+grounded string conducts even when it is dropped, so only one probe runs to its end, briefly.
 """
 
 from ..diagnosis import Prober
@@ -29,11 +29,12 @@ class Bd81a74Prober(Prober):
                 continue
             seen = yield from self._probe(strings)
             if not seen:
+                # The fault may have gone meanwhile, so the last set that flagged must do so again.
+                if not flagged or not (yield from self._probe(flagged)):
+                    return []
                 # One string alone cannot show a short, since the converter follows it.
                 cleared = 0 if strings == 1 and LED_SHORT in causes else strings
-                return (
-                    [Fault([c for c in causes if c != UVLO], flagged & ~cleared)] if causes else []
-                )
+                return [Fault([c for c in causes if c != UVLO], flagged & ~cleared)]
             causes, flagged = seen, strings
         # Every set failed. Only a string's fault flags before a counter can end, or without
         # the FAIL1 that a shorted output brings.

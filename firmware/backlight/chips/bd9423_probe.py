@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _EVERY = 0xFFF
 _CPADJ = 250  # the quickest verdict, which is also the quickest protection
-_LONGEST_DRAIN_MS = 3_000
+_LONGEST_DRAIN_MS = 30_000
 
 
 class Bd9423Prober(Prober):
