@@ -20,7 +20,9 @@ SETTINGS = settings(
 def run_for(steps, batch):
     """Call `batch(seed)`, which returns how many steps it executed, until there are enough."""
     done, seed = 0, SEED << 32
-    while done < steps:
-        done += batch(seed)
-        seed += 1
-    print(f"{done} steps executed")
+    try:
+        while done < steps:
+            done += batch(seed)
+            seed += 1
+    finally:
+        print(f"{done} steps executed")

@@ -39,14 +39,22 @@ def write_field(chip: "Driver", name: str, text: str) -> None:
     if field.sequence == INITIAL and not chip.standing_by:
         raise ValueError(f"{name} is set before STB rises (section 1.13); use `off` first")
     before, chip.settings = chip.settings, settings
-    chip.load_registers(chip.strings)
+    _intend(chip, name)
     try:
         if chip.powered:
             chip.write_registers(EVERY_REGISTER if chip.standing_by else SOFT_ON_OFF)
     except FaultError:
         chip.settings = before
-        chip.load_registers(chip.strings)
+        _intend(chip, name)
         raise ValueError(_NO_ANSWER) from None
+
+
+def _intend(chip: "Driver", name: str) -> None:
+    if chip.standing_by:
+        chip.load_registers(chip.strings)
+    else:  # STB may be high for a look at the supply, with settings that must stay
+        for registers in chip.ics:
+            registers.set(name, chip.settings[name])
 
 
 def _field(name: str) -> "Field":
