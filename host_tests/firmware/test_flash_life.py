@@ -38,7 +38,7 @@ def lockouts(bench, second):
         bench.cause("fail_glitch", 0.002)
 
 
-# The worst pattern runs all day. The others run for an hour, each with a fresh budget, 24 times.
+# An hour counts 24 times over, and so does the budget that it starts with.
 @pytest.mark.parametrize(("pattern", "hours"), [(chatter, 1), (forgiven, 1), (lockouts, 24)])
 def test_the_flash_lasts_ten_years(benches, pattern, hours):
     bench = benches("pico-bd83a04", flash=LittleFlash())
