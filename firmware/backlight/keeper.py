@@ -67,7 +67,8 @@ class Keeper:
         if self._dirty_s < 0 or self._budget <= (0 if self._important else _RESERVE):
             return
         quiet = calm and now_s - self._changed_s > _QUIET_S
-        if quiet or now_s - self._dirty_s >= _LONGEST_WAIT_S:
+        # A retry given back after UVLO cannot wait: the MCU's own supply may be next.
+        if quiet or supervisor.failures < self.failures or now_s - self._dirty_s >= _LONGEST_WAIT_S:
             self.save()
 
     @property

@@ -211,6 +211,7 @@ class Supervisor:
             self.log.stand([fault])
             self._recover(0)
         elif self.wanted and not self.spent and policy.worth_probing(fault, chip.answerable):
+            self.failures += 1  # now, so that no reset can undo it; the diagnosis may give it back
             self._replace(DIAGNOSING, self._diagnose(fault))
         else:
             # A low supply is reported once, however long it is waited out.
@@ -254,7 +255,6 @@ class Supervisor:
 
     def _diagnose(self, fault: "Fault | None") -> "Steps":
         """After a fault, or without one because the user asked."""
-        failures = self.failures
         suspects = self._chip.strings if fault else self._config.STRINGS
         prober = self._chip.prober(lambda: self.level * self.wanted)
         found = yield from self._examine(prober, fault, suspects)
@@ -266,7 +266,7 @@ class Supervisor:
                 self._chip.strings = suspects
         left = suspects & ~sum(each.strings for each in found)
         if prober.CAN_DROP and policy.runs_on(found, left, self._config):
-            self.failures = failures
+            self.failures -= bool(fault)
             self._chip.strings = left
             self.log.dropped += [self.log.record(each) for each in found]
             self.log.active = []
@@ -293,9 +293,8 @@ class Supervisor:
         log.pending = fault and log.stamp(fault)
         try:
             causes = yield from prober.dark()
-            if fault and causes != [UVLO]:
-                self.failures += 1
-                yield 1  # the count is saved before any light, so that no reset can undo it
+            if fault and causes == [UVLO]:
+                self.failures -= 1
             found = [Fault(causes)] if causes else (yield from prober.strings(suspects))
             if fault and not found:
                 fault.intermittent = prober.conclusive

@@ -269,7 +269,8 @@ def test_trouble_during_diagnosis_is_not_blamed_on_healthy_strings(
     bench.wait(seconds=4)
     assert all(fault["strings"] in ([], [5]) for fault in faults(bench))
     name = {"vin": "uvlo", "output_short": "scp", "dvdd_dip": "register_loss"}[trouble[0]]
-    assert [name] in [fault["causes"] for fault in faults(bench)]
+    named = [fault["causes"] for fault in faults(bench)]
+    assert [name] in named or (name == "register_loss" and ["bus"] in named)  # read mid-dip
 
 
 def hold_the_bus(bench):

@@ -6,7 +6,6 @@ from support.boards import ONE_OF_EACH_IC
 from support.light import dark, falls, light, rises
 
 TRIES = 4  # the first, and the profiles' three retries
-DARK_PROBE_MS = 100
 
 
 def reset_after_each_failure(benches, board, delay_ms, reset):
@@ -34,7 +33,6 @@ def test_a_loop_of_power_cuts_ends_in_lockout(benches, board):
     reset_after_each_failure(benches, board, 150, "power_cycle")
 
 
-@pytest.mark.xfail(strict=True, reason="a failure counts only once the dark probe rules out UVLO")
 def test_even_if_the_reset_comes_during_the_dark_probe(benches):
     reset_after_each_failure(benches, "pico-bd9423", 2, "reset")
 
@@ -43,6 +41,16 @@ def test_even_if_the_reset_comes_during_the_dark_probe(benches):
 @pytest.mark.parametrize("board", ONE_OF_EACH_IC)
 @pytest.mark.parametrize("reset", ["reset", "power_cycle"])
 def test_at_whatever_moment_the_reset_comes(benches, board, reset):
-    first_ms = DARK_PROBE_MS if board == "pico-bd9423" else 0  # the test above covers the rest
-    for delay_ms in (*range(first_ms, first_ms + 40, 8), *range(150, 1500, 150)):
+    for delay_ms in (*range(0, 120, 12), *range(150, 1500, 150)):
         reset_after_each_failure(benches, board, delay_ms, reset)
+
+
+def test_switching_off_at_the_mains_spends_no_retry(benches):
+    bench = light(benches(overrides={"dimming.power_on": "on"}))
+    for _ in range(TRIES + 1):
+        bench.cause("vin", 12.0)
+        bench.wait(ms=400)
+        bench.power_cycle()
+        bench.heal()
+        bench.wait_for("on")
+    assert bench.status()["retries_left"] == 3
