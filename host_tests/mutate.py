@@ -117,7 +117,8 @@ class Mutator:
 
         version = functools.cache(lambda path: zlib.crc32(path.read_bytes()))
         self.items = {f"{item.nodeid} {version(item.path)}": item for item in session.items}
-        self.modules = {item.module for item in session.items}
+        support = {module for name, module in sys.modules.items() if name.startswith("support.")}
+        self.modules = support | {item.module for item in session.items}
         if any("benches" in item.fixturenames for item in session.items):
             for board in Path("boards").glob("*.toml"):  # warms what every child needs
                 with make_bench(board.stem):
@@ -161,13 +162,15 @@ class Mutator:
     def mutate(self, file, functions=""):
         from support.mutants import mutants
 
-        fates, tally, killers = load("fates"), Counter(), {}
+        fates, tally, twins, killers = load("fates"), Counter(), Counter(), {}
         for mutant in mutants(Path("firmware/backlight", file).read_text()):
             if functions and mutant.function not in functions.split(","):
                 continue
             if mutant.function in self.options.skip.split(","):
                 continue
             key = f"{file} {mutant.statement} | {mutant.change}"
+            twins[key] += 1
+            key += "'" * (twins[key] - 1)
             killer = self.options.survivors and fates.get(key)
             if not killer:
                 killer = self.hunt(file, mutant, killers)
