@@ -54,14 +54,19 @@ def reimport(test_modules):
     """Import the firmware afresh, and point the test modules' names at the new objects."""
     old = {name: sys.modules.pop(name) for name in list(sys.modules) if _is_firmware(name)}
     fresh = {name: vars(importlib.import_module(name)) for name in old}
+
+    def identity(key, value):
+        """Equal numbers and strings may be one object, so their names tell them apart."""
+        return id(value), key if isinstance(value, int | str | None) else ""
+
     new = {
-        (key, id(value)): fresh[name].get(key)
+        identity(key, value): fresh[name].get(key)
         for name, module in old.items()
         for key, value in vars(module).items()
         if not key.startswith("__")
     }
     for names in map(vars, test_modules):
-        names.update({k: new[k, id(v)] for k, v in names.items() if (k, id(v)) in new})
+        names.update({key: new.get(identity(key, value), value) for key, value in names.items()})
 
 
 def _is_firmware(name):
