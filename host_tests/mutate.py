@@ -110,6 +110,7 @@ class Mutator:
     def __init__(self, options):
         self.options = options
         self.survivors = 0
+        self.sound = set()
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_makereport(self, call):
@@ -192,6 +193,8 @@ class Mutator:
         """The test that kills a mutant, if one does."""
         statement = f"{file} {mutant.statement}"
         costs = {key: cost for key, (cost, hits) in self.coverage.items() if statement in hits}
+        if not costs:  # it may be newer than the records
+            costs = {key: cost for key, (cost, _) in self.coverage.items()}
 
         def promise(key):
             near = abs(killers.get(key, -99) - mutant.line) < 8
@@ -209,7 +212,22 @@ class Mutator:
                 run(self.items[key], 1 + 5 * costs[key])
 
         said, survived = forked(attempt)
-        return None if survived else said[-1]
+        if survived:
+            return None
+        if said[-1] == "import" or self.passes(said[-1]):
+            return said[-1]
+        print(f"left out, as it fails with no mutant: {said[-1]}", flush=True)
+        del self.coverage[said[-1]]
+        return self.hunt(file, mutant, killers)
+
+    def passes(self, key):
+        def attempt(_):
+            reimport(self.modules)
+            run(self.items[key], 1 + 5 * self.coverage[key][0])
+
+        if key not in self.sound and forked(attempt)[1]:
+            self.sound.add(key)
+        return key in self.sound
 
 
 def main():
@@ -217,6 +235,7 @@ def main():
     parser.add_argument("targets", nargs="+", metavar="FILE[:FUNCTION,...]")
     parser.add_argument("--skip", default="", metavar="FUNCTION,...")
     parser.add_argument("--survivors", action="store_true", help="pass over mutants already killed")
+    parser.add_argument("--afresh", action="store_true", help="forget what earlier runs found")
     parser.add_argument("--budget", type=float, default=2, help="CPU seconds for each mutant")
     parser.add_argument("--tests", nargs="+", default=["host_tests/firmware"], metavar="PATH")
     options = parser.parse_args()
@@ -224,6 +243,8 @@ def main():
         file = target.rpartition("backlight/")[2].partition(":")[0]
         if not (ROOT / "firmware/backlight" / file).is_file():
             parser.error(f"firmware/backlight has no file {file}")
+    if options.afresh:
+        shutil.rmtree(CACHE, ignore_errors=True)
     with tempfile.TemporaryDirectory() as copy:
         for folder in ("firmware", "tools", "host_tests", "boards", "docs"):
             shutil.copytree(ROOT / folder, Path(copy, folder))

@@ -112,6 +112,13 @@ def test_a_sequence_is_ended_before_the_next_begins(paper):
     assert (paper.calls, kept.gi_frame) == (["ended"], None)
 
 
+def test_it_starts_after_a_week_in_the_dark(paper):
+    paper.wait(1)
+    paper.skip(7 * 86_400_000)  # over half the range of the ticks
+    paper.lit()
+    assert paper.en
+
+
 def test_a_second_diagnose_joins_the_first(paper):
     paper.machine.diagnose()
     paper.wait(3)
@@ -171,7 +178,7 @@ def test_a_fault_is_probed_where_the_ic_allows():
     paper = Paper(answerable=("scp",))
     paper.lit()
     trip(paper)
-    assert paper.states() == ["diagnosing"]
+    assert (paper.states(), paper.machine.failures) == (["diagnosing"], 1)
 
 
 def test_a_flag_under_watch_holds_the_state(paper):
@@ -314,6 +321,13 @@ def test_registers_lost_in_standby_are_logged(paper, starts):
     paper.machine.light(500_000, 0) if starts else paper.machine.audit()
     paper.wait(1)
     assert (paper.logged(), paper.lost, paper.standing()) == ([["register_loss"]], False, [])
+
+
+def test_a_loss_that_a_second_look_does_not_find_is_no_bus_fault(paper):
+    machine = paper.lit()
+    paper.audit = lambda: True
+    machine.audit()
+    assert (paper.logged(), machine.failures) == ([["register_loss"]], 0)
 
 
 def test_registers_that_cannot_be_restored_are_a_bus_fault(paper):

@@ -53,6 +53,7 @@ def test_a_flag_is_watched_for_its_time_and_judged_once():
     assert not look(paper, 100)
     paper.fail2.low = False
     assert not look(paper, 1)
+    assert not look(paper, 1)
     assert (watch.standing, watch.suspicion) == (0, 0)
 
 

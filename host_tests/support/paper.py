@@ -113,7 +113,7 @@ class Paper:
         return self.now
 
     def since_ms(self, then):
-        return self.now - then
+        return (self.now - then + 2**29) % 2**30 - 2**29
 
     def stand_by(self):
         self.calls.append("stand by")
