@@ -2,6 +2,7 @@
 
 import pytest
 
+from support.diagnosing import diagnose
 from support.light import light
 
 both_modes = pytest.mark.parametrize("mode", ["latch", "one-shot"])
@@ -22,17 +23,6 @@ BOARDS = {
     "two strings": {"leds.strings": 2, "chip.phases": 2, "faults.min_strings": 1},
     "three strings": {"leds.strings": 3, "chip.phases": 3, "faults.min_strings": 1},
 }
-
-
-def diagnose(bench, seconds=60):
-    start = len(bench.events)
-    assert bench.send("diagnose") == {"ok": True}
-
-    def results():
-        return [event for event in bench.events[start:] if event["event"] == "diagnosis"]
-
-    bench.wait_until(results, seconds, step_us=20_000)
-    return results()[0]
 
 
 @pytest.mark.slow
