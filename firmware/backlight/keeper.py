@@ -18,6 +18,7 @@ class Keeper:
     def __init__(self, store: "Store", supervisor: "Supervisor") -> None:
         self.problem = ""
         self.failures = 0  # as last saved
+        self._wanted = False  # likewise
         self._store = store
         self._supervisor = supervisor
         self._log = supervisor.log
@@ -37,6 +38,7 @@ class Keeper:
             if data is not None:
                 found = record.decode(data)
                 self.failures = found.failures
+                self._wanted = found.wanted
                 found.level = min(found.level, FULL)
                 return found
         except OSError as error:
@@ -73,7 +75,9 @@ class Keeper:
 
     @property
     def urgent(self) -> bool:
-        """A count that no reset may undo, or the reason for a lockout: these ignore the budget."""
+        """What no reset may undo: a count, a lockout's reason, and within the budget an `off`."""
+        if self._wanted and self._budget and not self._supervisor.wanted:
+            return True
         named = self._undiagnosed and not self._log.pending
         return named or self._supervisor.failures > self.failures
 
@@ -81,6 +85,7 @@ class Keeper:
         supervisor, log = self._supervisor, self._log
         self._undiagnosed = supervisor.spent and bool(log.pending)
         self.failures = supervisor.failures
+        self._wanted = supervisor.wanted
         self._dirty_s = -1
         self._important = False
         state = record.Record(

@@ -54,3 +54,11 @@ def test_switching_off_at_the_mains_spends_no_retry(benches):
         bench.heal()
         bench.wait_for("on")
     assert bench.status()["retries_left"] == 3
+
+
+def test_a_reset_right_after_off_stays_dark(bench):
+    light(bench).wait(seconds=3)
+    bench.send("off")
+    bench.reset()
+    bench.wait(seconds=1)
+    assert bench.status()["state"] == "off"
