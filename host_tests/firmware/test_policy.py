@@ -18,6 +18,10 @@ def named(table, *args, **options):
     return " ".join(p.causes_of(p.fitting(table, seen(*args, **options))))
 
 
+def ovp_alone():
+    return [row for row in bd82a26.PROTECTIONS if row.cause == "ovp"]
+
+
 def answer(*args, strikes=0, keep_running=False, table=None, **options):
     flag = seen(*args, **options)
     rows = p.fitting(table or bd82a26.PROTECTIONS, flag)
@@ -80,12 +84,13 @@ def test_only_a_held_flag_that_may_be_heat_and_darkens_nothing_dims():
     assert answer(1, 1) == "derate"
     assert answer(1, 0, 1) == "restart"
     assert answer(3, 1, 2) == "restart"
-    assert answer(1, 1, table=[r for r in bd82a26.PROTECTIONS if r.cause == "ovp"]) == "restart"
+    assert answer(1, 1, table=ovp_alone()) == "restart"
 
 
 def test_running_on_takes_the_opt_in_and_a_steady_latch():
     assert answer(2, 2, keep_running=True) == "run on"
     assert answer(2, 2) == "restart"
+    assert answer(1, 1, keep_running=True, table=ovp_alone()) == "restart"
     assert answer(2, 2, 2, keep_running=True) == "restart"
     assert answer(2, 2, when="DARK", keep_running=True) == "restart"
 

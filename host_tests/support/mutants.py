@@ -126,8 +126,11 @@ def _changes(node, place, inside):
                 yield but(ops=[*ops[:at], _OPERATORS[type(op)](), *ops[at + 1 :]])
         case ast.BinOp(op=op) | ast.AugAssign(op=op) if type(op) in _OPERATORS:
             yield but(op=_OPERATORS[type(op)]())
-        case ast.BoolOp(op=op):
+        case ast.BoolOp(op=op, values=values):
             yield but(op=_OPERATORS[type(op)]())
+            for dropped in values:
+                rest = [each for each in values if each is not dropped]
+                yield but(values=rest) if rest[1:] else copy.copy(rest[0])
         case ast.UnaryOp(op=ast.Not() | ast.Invert()):
             yield copy.copy(node.operand)
         case ast.Constant(value=bool(value)):
