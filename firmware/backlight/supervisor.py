@@ -160,7 +160,7 @@ class Supervisor:
         if self.state == STOPPING:
             if not self._dimmer.moving:
                 self._launch(STOPPING, self._stop())
-        elif self.state != STARTING or watch.age_ms > self._chip.settle_ms:
+        elif watch.age_ms > self._chip.settle_ms:
             if self.hot and self._port.since_ms(self._derated_at) >= policy.DERATE_MS:
                 self._derate()
             if self.state == STARTING:

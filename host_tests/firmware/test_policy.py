@@ -128,3 +128,13 @@ def test_strings_are_dropped_if_enough_remain_and_open_ones_only_with_the_opt_in
     assert not runs_on(shorted, left=0b10)
     assert not runs_on(Fault(["scp"]), opt_in=True)
     assert not runs_on()
+
+
+def test_a_cause_that_shows_only_as_a_restart_does_not_explain_a_held_line():
+    causes = "ovp led_open led_short scp input_ocp iset_short"
+    assert named(bd83a04.PROTECTIONS, 1, 1) == causes
+
+
+def test_a_line_that_chatters_is_not_heat_even_if_nothing_else_pulls_it():
+    heat = [row for row in bd82a26.PROTECTIONS if row.cause == "thermal_warning"]
+    assert answer(1, 0, 1, table=heat) == "restart"

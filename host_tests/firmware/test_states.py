@@ -3,7 +3,7 @@
 import pytest
 
 from backlight.faultlog import Fault
-from backlight.protection import LATCHED, NOTHING, Protection
+from backlight.protection import LATCHED, NOTHING, FaultError, Protection
 from support.paper import Paper
 
 HEAT = ["thermal_warning", "ovp"]
@@ -371,3 +371,45 @@ def test_passes_come_soon_only_while_something_moves(paper):
     assert not machine.step()
     paper.now += 1
     assert machine.step()
+
+
+def test_clear_ends_a_lockout_that_no_flag_caused():
+    paper = Paper(retries=0, dead_bus=True)
+    paper.machine.light(500_000, 0)
+    paper.until("lockout")
+    paper.dead_bus = False
+    paper.machine.clear()
+    assert paper.machine.state == "starting"
+
+
+def test_registers_are_not_rewritten_while_en_is_high(paper):
+    paper.machine.light(500_000, 0)
+    paper.wait(1)
+    paper.lost = True
+    paper.machine.audit()
+    assert (paper.en, paper.lost, paper.logged()) == (True, True, [])
+
+
+def test_a_flag_keeps_its_name_when_the_registers_cannot_be_checked(paper):
+    paper.lit()
+    paper.configured = lambda: False
+    trip(paper)
+    assert "scp" in paper.logged()[0]
+
+
+def test_each_retry_that_fails_is_counted_in_the_log():
+    paper = Paper(dead_bus=True)
+    paper.machine.light(500_000, 0)
+    paper.until("lockout")
+    assert [(fault.causes, fault.count) for fault in paper.machine.log.entries] == [(["bus"], 3)]
+
+
+def test_a_diagnosis_that_trips_on_the_last_retry_is_not_begun_again():
+    def prober(_level):
+        raise FaultError("scp")
+
+    paper = Paper(retries=0, answerable=("scp",), prober=prober)
+    paper.lit()
+    trip(paper)
+    paper.wait(5)
+    assert paper.states() == ["diagnosing", "lockout"]
