@@ -1,7 +1,7 @@
-"""Each protection table, read from its datasheet a second time.
+"""Each protection table a second time, in words, to hold against its datasheet.
 
-The columns are the cause, the lines pulled low, how it ends and what stays lit. They are the
-datasheet's. What follows them is worked out from it: the phases in which a row can act, if not all,
+The columns are the cause, the lines pulled low, how it ends and what stays lit. Most rows are the
+datasheet's. What follows them is inferred from it: the phases in which a row can act, if not all,
 + the lines that may be low as well, and the shortest pulse, rounded down.
 """
 

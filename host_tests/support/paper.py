@@ -1,6 +1,6 @@
 """The state machine on a paper IC: a clock, two FAIL lines and the BD82A26's table, no circuit.
 
-It is exact to the millisecond, and some hundred times quicker than a bench.
+It is exact to the millisecond, and quick enough to run against every mutant.
 """
 
 from types import SimpleNamespace
