@@ -114,3 +114,43 @@ def test_one_string_alone_is_no_proof_against_its_short(benches):
     bench = light(benches(BD81A74, {"leds.strings": 2}), 70)
     bench.leds.short(2)
     assert diagnose(bench)["faults"][0]["strings"] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("board", "opt_in", "lit", "cause", "state"),
+    [
+        (BD9423, False, True, ("open", 2), "lockout"),
+        (BD9423, False, False, ("open", 2), "off"),
+        (BD9423, False, True, ("output_short",), "recovering"),
+        (BD81A74, True, True, ("open", 4), "recovering"),
+    ],
+)
+def test_diagnose_locks_out_only_a_string_that_may_not_be_lit(
+    benches, board, opt_in, lit, cause, state
+):
+    bench = benches(board, {"faults.keep_running": opt_in})
+    if lit:
+        light(bench, 70)
+    bench.send("diagnose")
+    bench.cause(*cause)
+    verdict(bench)
+    assert bench.status()["state"] == state
+
+
+def test_diagnose_on_a_low_supply_earns_no_retry(benches):
+    bench = benches(BD9423)
+    bench.cause("vin", 15.0)
+    assert diagnose(bench)["faults"] == [named("uvlo")]
+    assert bench.status()["retries_left"] == 3
+
+
+def test_a_flag_under_diagnosis_keeps_its_time_through_a_reset(benches):
+    bench = light(benches(BD9423), 100)
+    bench.wait(seconds=2)
+    bench.leds.open(3)
+    bench.wait_for("diagnosing")
+    bench.wait(ms=300)
+    bench.heal()
+    bench.reset()
+    (entry,) = bench.send("faults")["faults"]
+    assert (entry["boot"], entry["uptime_s"]) == (1, 2)
