@@ -16,6 +16,8 @@ class Config(Protocol):
     STRINGS: int  # the fitted strings; bit 0 is string 1
     CURRENT_UA: int  # in one string at full brightness
 
+    UART_BAUD: int  # of the second shell, where there are `uart_tx` and `uart_rx` pins
+
     PWM_HZ: int
     MIN_PULSE_NS: int  # the profile's own floor, or 0; the IC's limit applies as well
     MODE: str  # pwm, analog, hybrid
