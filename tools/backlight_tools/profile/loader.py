@@ -11,6 +11,7 @@ from ..errors import nearest, suggest
 from . import rules, source, targets
 from .fields import Gpio, Section
 from .model import AnyProfile, Profile
+from .pins import UART_ROLES
 from .problems import Problem, ProfileError, RuleError
 from .sections import Dimming, Faults, Leds, Mcu, Tolerances
 
@@ -59,12 +60,13 @@ class _Validator:
         target = self._target(sections["mcu"])
         pins = self._pins(ic) if ic else None
         if pins and target:
-            self.problems += target.pin_problems(pins)
+            self.problems += target.pinout.problems(pins, sections["mcu"].allow_pins)
         if not ic or not target or pins is None or None in sections.values():
             return None
         if not pins.keys() >= set(ic.required_pins):
             return None  # rules count on them
-        sections["mcu"] = Mcu(target=target.name, runtime=target.runtime)
+        named = {"target": target.name, "runtime": target.runtime}
+        sections["mcu"] = sections["mcu"].model_copy(update=named)
         profile: AnyProfile = Profile(name=name, ic=ic, target=target, pins=pins, **sections)
         for rule in (*rules.COMMON, *ic.rules):
             try:
@@ -89,7 +91,7 @@ class _Validator:
 
     def _target(self, mcu: Mcu | None) -> targets.Target | None:
         try:
-            return targets.find(mcu.target, mcu.runtime) if mcu else None
+            return targets.find(mcu.target, self._tables["mcu"].get("runtime")) if mcu else None
         except RuleError as error:
             self.problems.append(error.problem)
             return None
@@ -105,7 +107,7 @@ class _Validator:
 
     def _pins(self, ic: chips.Chip) -> dict[str, int] | None:
         table = self._tables["pins"]
-        known = (*ic.pins, *_PIN_ALIASES)
+        known = (*ic.pins, *UART_ROLES, *_PIN_ALIASES)
         self._report_unknown(
             "pins.", table, known, f"not a pin of the {self._tables['chip']['part']}"
         )

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from ..units import show
 from .fields import out_of_range
 from .model import AnyProfile
+from .pins import UART_ROLES
 from .problems import RuleError
 
 
@@ -74,4 +75,15 @@ def _min_pulse(board: AnyProfile) -> None:
         )
 
 
-COMMON = (_spreads, _channels, _min_strings, _mode, _min_pulse)
+def _uart(board: AnyProfile) -> None:
+    for role, other in (UART_ROLES, UART_ROLES[::-1]):
+        if other in board.pins and role not in board.pins:
+            raise RuleError(f"pins.{role}", f"missing; it goes with pins.{other}")
+
+
+def _buses(board: AnyProfile) -> None:
+    if "sda2" in board.pins and board.target.i2c_buses < 2:
+        raise RuleError("pins.sda2", f"the {board.target.name} has one I2C bus; use an esp32s3")
+
+
+COMMON = (_uart, _buses, _spreads, _channels, _min_strings, _mode, _min_pulse)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import PlainValidator
 
-from .fields import Amps, Flag, Hertz, Section, Tolerance, Volts, choice, count, quantity
+from .fields import Amps, Flag, Gpio, Hertz, Section, Tolerance, Volts, choice, count, quantity
 
 _MAX_STRINGS = 24  # the mask must stay a small integer on the MCU
 
@@ -23,6 +23,7 @@ class Mcu(Section):
     target: str
     runtime: str = "micropython"
     uart_baud: Annotated[int, count(1200, 1_000_000)] = 115_200
+    allow_pins: list[Gpio] = []
 
 
 class ChipSection(Section):

@@ -1,15 +1,11 @@
-"""The MCUs and runtimes that the firmware has a port for, and the wiring that each cannot do."""
+"""The MCUs and runtimes that the firmware has a port for, and their pins."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
 from ..errors import suggest
-from .problems import Problem, RuleError
-
-Pins = Mapping[str, int]
-
-_PWM_ROLES = ("pwm", "adim", "sync")  # each has a frequency of its own
+from . import rp2_pins
+from .pins import Pinout, Reserved
+from .problems import RuleError
 
 
 @dataclass(frozen=True)
@@ -17,84 +13,83 @@ class Target:
     name: str
     runtime: str
     port: str  # module in backlight.ports
-    gpios: Collection[int]
-    wiring: Callable[[Pins, list[int]], Iterator[Problem]]  # of the pins and the free GPIOs
-
-    def pin_problems(self, pins: Pins) -> Iterator[Problem]:
-        free = [gpio for gpio in self.gpios if gpio not in pins.values()]
-        owners: dict[int, str] = {}
-        for role, gpio in pins.items():
-            if gpio not in self.gpios:
-                yield Problem(
-                    f"pins.{role}",
-                    f"the {self.name} has no GPIO{gpio}; give the GPIO number "
-                    f"({min(self.gpios)} to {max(self.gpios)}), not the header pin's",
-                )
-            elif owners.setdefault(gpio, role) != role:
-                yield Problem(
-                    f"pins.{role}", f"GPIO{gpio} is also pins.{owners[gpio]}; {_use(free, gpio)}"
-                )
-        yield from self.wiring({role: gpio for gpio, role in owners.items()}, free)
+    pinout: Pinout
+    i2c_buses: int = 2
 
 
-def _use(candidates: list[int], near: int) -> str:
-    if not candidates:
-        return "move another signal to make room"
-    return f"use GPIO{min(candidates, key=lambda gpio: abs(gpio - near))}"
+def _flash(first: int, last: int) -> Reserved:
+    return Reserved(range(first, last + 1), "belongs to the flash memory")
 
 
-def _rp2_wiring(pins: Pins, free: list[int]) -> Iterator[Problem]:
-    yield from _rp2_pwm(pins, free)
-    for role in pins:
-        if role.startswith("sda"):
-            yield from _rp2_i2c(pins, free, role, role.replace("sda", "scl"))
-    if "sda" in pins and "sda2" in pins and pins["sda"] & 2 == pins["sda2"] & 2:
-        others = [gpio for gpio in free if gpio % 4 == pins["sda"] & 2 ^ 2]
-        yield Problem(
-            "pins.sda2",
-            f"GPIO{pins['sda2']} is on I2C{pins['sda'] // 2 % 2} like pins.sda, and the two ICs "
-            f"have one address; {_use(others, pins['sda2'])}",
-        )
+def _strapping(*gpios: int) -> Reserved:
+    unless = "its level at reset suits both the MCU and the IC"
+    return Reserved(gpios, "is a strapping pin, whose level decides how the MCU boots", unless)
 
 
-def _rp2_pwm(pins: Pins, free: list[int]) -> Iterator[Problem]:
-    slices = {role: pins[role] // 2 % 8 for role in _PWM_ROLES if role in pins}
-    apart = [gpio for gpio in free if gpio // 2 % 8 not in slices.values()]
-    for first, second in combinations(slices, 2):
-        if slices[first] == slices[second]:
-            yield Problem(
-                f"pins.{second}",
-                f"GPIO{pins[second]} shares a PWM slice with pins.{first} (GPIO{pins[first]}); "
-                + _use(apart, pins[second]),
-            )
+def _usb(*gpios: int) -> Reserved:
+    return Reserved(gpios, "is a USB data line")
 
 
-def _rp2_i2c(pins: Pins, free: list[int], sda: str, scl: str) -> Iterator[Problem]:
-    """The functions repeat every four GPIOs: SDA and SCL of I2C0, then those of I2C1."""
-    if scl not in pins:
-        return
-    if pins[sda] % 2:
-        partners = [gpio for gpio in free if gpio % 4 == pins[scl] & 2]
-        yield Problem(f"pins.{sda}", f"SDA must be an even GPIO; {_use(partners, pins[sda])}")
-    elif pins[scl] % 4 != pins[sda] % 4 + 1:
-        partners = [gpio for gpio in free if gpio % 4 == pins[sda] % 4 + 1]
-        yield Problem(
-            f"pins.{scl}",
-            f"GPIO{pins[scl]} is not an SCL of I2C{pins[sda] // 2 % 2}, which pins.{sda} "
-            f"(GPIO{pins[sda]}) is on; {_use(partners, pins[sda])}",
-        )
+def _console(*gpios: int, unless: str = "") -> Reserved:
+    return Reserved(gpios, "is the boot console, UART0", unless)
 
 
-TARGETS = (Target("rp2040", "micropython", "rp2", range(30), _rp2_wiring),)
+_ON_USB = "the console is on USB and boot messages do no harm there"
+
+_RP2040 = Pinout("rp2040", range(30), awkward=(23, 24, 25, 29), rules=rp2_pins.RULES)
+_ESP32 = Pinout(
+    "esp32",
+    (*range(20), 21, 22, 23, 25, 26, 27, *range(32, 40)),
+    reserved=(
+        _flash(6, 11),
+        Reserved((16, 17), "belongs to the PSRAM", "the module has none, as on a WROOM"),
+        _console(1, 3),
+        _strapping(0, 2, 5, 12, 15),
+    ),
+    input_only=range(34, 40),
+    awkward=(14, *range(34, 40)),  # 14 may toggle during boot; the others have no pull-up
+)
+_ESP32S3 = Pinout(
+    "esp32s3",
+    (*range(22), *range(26, 49)),
+    reserved=(
+        _flash(26, 32),
+        Reserved(range(33, 38), "belongs to octal PSRAM", "the module has no octal memory"),
+        _usb(19, 20),
+        _console(43, 44, unless=_ON_USB),
+        _strapping(0, 3, 45, 46),
+    ),
+)
+_ESP32C3 = Pinout(
+    "esp32c3",
+    range(22),
+    reserved=(_flash(11, 17), _usb(18, 19), _console(20, 21, unless=_ON_USB), _strapping(2, 8, 9)),
+)
+# Which pins exist is known only on the host, where `backlight run` checks them.
+_BLINKA = Pinout("blinka", range(256), awkward=(0, 1, 2, 3, 14, 15, *range(28, 256)))
+
+TARGETS = (
+    Target("rp2040", "micropython", "rp2", _RP2040),
+    Target("rp2350", "micropython", "rp2", replace(_RP2040, name="rp2350")),
+    Target("esp32", "micropython", "esp32", _ESP32),
+    Target("esp32s3", "micropython", "esp32", _ESP32S3),
+    Target("esp32c3", "micropython", "esp32", _ESP32C3, i2c_buses=1),
+    Target("rp2040", "circuitpython", "circuitpython", _RP2040),
+    Target("esp32s3", "circuitpython", "circuitpython", _ESP32S3),
+    Target("blinka", "circuitpython", "blinka", _BLINKA),
+)
 
 
-def find(name: str, runtime: str) -> Target:
-    runtimes = {target.runtime: target for target in TARGETS if target.name == name.lower()}
+def find(name: str, runtime: str | None) -> Target:
+    """With no runtime, the target's first."""
+    plain = name.lower().replace("-", "")
+    runtimes = {target.runtime: target for target in TARGETS if target.name == plain}
     if not runtimes:
         names = ", ".join(dict.fromkeys(target.name for target in TARGETS))
         raise RuleError("mcu.target", f"the firmware has no port for it; use one of: {names}")
+    if runtime is None:
+        return next(iter(runtimes.values()))
     if runtime.lower() not in runtimes:
-        raise RuleError(
-            "mcu.runtime", f"no port for it on the {name}; {suggest(runtime, runtimes)}"
-        )
+        fix = suggest(runtime, runtimes) if len(runtimes) > 1 else f"use {next(iter(runtimes))}"
+        raise RuleError("mcu.runtime", f"no port for it on the {plain}; {fix}")
     return runtimes[runtime.lower()]
