@@ -93,6 +93,8 @@ class OpenDrain(Protocol):
     def value(self, level: int, /) -> object: ...
 
 class Pwm(Protocol):
+    """One that cannot stay high for a whole period also has `reaches_full = False`."""
+
     steps: int  # counts in one period
     period_ns: int  # as achieved, rounded down
     def write(self, counts: int) -> None:

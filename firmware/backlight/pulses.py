@@ -15,7 +15,9 @@ class Pulses:
         self.counts = 0
         self.least = max(1, self._counts_for(min_high_ns))
         self._step = max(1, self._counts_for(step_ns))
-        self._most = self._down(pwm.steps - self._counts_for(min_low_ns))
+        self._most = self._full = self._down(pwm.steps - max(1, self._counts_for(min_low_ns)))
+        if getattr(pwm, "reaches_full", True):
+            self._full = pwm.steps
         self._below_band = self._above_band = 0
 
     def forbid_band(self, permille: int, margin_ns: int) -> None:
@@ -46,7 +48,7 @@ class Pulses:
         if counts <= self.least:
             counts = self.least
         elif counts > self._most:
-            counts = steps if counts * 2 > self._most + steps else self._most
+            counts = self._full if counts * 2 > self._most + steps else self._most
         elif self._below_band < counts < self._above_band:
             nearer_below = counts * 2 < self._below_band + self._above_band
             counts = max(self._below_band, self.least) if nearer_below else self._above_band

@@ -2,13 +2,13 @@
 
 import os
 
-_NAME = "backlight.state"
-_NEW = "backlight.tmp"
+NAME = "backlight.state"
+NEW = "backlight.tmp"
 _ASIDE = "backlight.bad"
 _LARGEST = 4096  # more than any record, and little enough for the heap
 
 
-def _exists(name: str) -> bool:
+def exists(name: str) -> bool:
     try:
         os.stat(name)
     except OSError as error:
@@ -25,21 +25,21 @@ class FileStore:
         self._folder = folder
 
     def load(self) -> "bytes | None":
-        if not _exists(self._folder + _NAME):
+        if not exists(self._folder + NAME):
             return None
-        with open(self._folder + _NAME, "rb") as file:
+        with open(self._folder + NAME, "rb") as file:
             return bytes(file.read(_LARGEST))
 
     def save(self, data: bytes) -> None:
         # On littlefs a rename is atomic, where creating a file is not.
-        with open(self._folder + _NEW, "wb") as file:
+        with open(self._folder + NEW, "wb") as file:
             file.write(data)
-        os.rename(self._folder + _NEW, self._folder + _NAME)
+        os.rename(self._folder + NEW, self._folder + NAME)
 
     def set_aside(self) -> str:
         name, number = _ASIDE, 0
-        while _exists(self._folder + name):
+        while exists(self._folder + name):
             number += 1
             name = _ASIDE + str(number)
-        os.rename(self._folder + _NAME, self._folder + name)
+        os.rename(self._folder + NAME, self._folder + name)
         return name
