@@ -78,3 +78,7 @@ class FaultLog:
         causes = [cause for fault in faults for cause in fault.causes]
         self.active = [old for old in self.active if not any(c in causes for c in old.causes)]
         self.active += [self.record(fault) for fault in faults]
+
+    def conclude(self, probes: int, found: list[Fault]) -> None:
+        faults = [fault.brief() for fault in found]
+        self.events.append({"event": "diagnosis", "probes": probes, "faults": faults})

@@ -257,7 +257,11 @@ class Supervisor:
         """After a fault, or without one because the user asked."""
         suspects = self._chip.strings if fault else self._config.STRINGS
         prober = self._chip.prober(lambda: self.level * self.wanted)
-        found = yield from self._examine(prober, fault, suspects)
+        try:
+            found = yield from self._examine(prober, fault, suspects)
+        except FaultError as error:
+            self.log.conclude(prober.probes, [Fault(error.args)])
+            raise
         wait_ms = 0
         if not fault:
             self.log.active = []
@@ -275,9 +279,7 @@ class Supervisor:
             wait_ms = self._backoff_ms()
             if not fault and self.wanted and found[0].strings and not self._chip.keeps_running:
                 self.failures = self._config.RETRIES + 1  # at this level the IC may never notice
-        self.log.events.append(
-            {"event": "diagnosis", "probes": prober.probes, "faults": [f.brief() for f in found]}
-        )
+        self.log.conclude(prober.probes, found)
         if self.spent or not self.wanted:
             self._enter(LOCKOUT if self.spent else OFF)
             return

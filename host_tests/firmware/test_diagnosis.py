@@ -324,3 +324,11 @@ def test_diagnose_while_off_probes_faintly_and_ends_off(bench):
 @pytest.mark.parametrize("board", ["pico-bd9423-standalone", "pico-bd83a04"])
 def test_diagnose_is_refused_where_the_ic_cannot_be_asked(benches, board):
     assert "BD9423 on I2C" in benches(board).send("diagnose")["error"]
+
+
+def test_a_diagnosis_that_the_bus_cuts_short_still_says_how_it_ended(benches):
+    bench = lit(benches)
+    bench.send("diagnose")
+    bench.wait(ms=100)
+    bench.cause("bus_stuck")
+    assert await_diagnosis(bench)["faults"] == [{"causes": ["bus"], "strings": []}]

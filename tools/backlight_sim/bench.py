@@ -155,6 +155,11 @@ class Bench:
         return data
 
     @property
+    def uart(self) -> Any:
+        """The host's end of the shell's UART, with its own `type` and `read`."""
+        return self.device.uart
+
+    @property
     def host_reading(self) -> bool:
         """False: the port is open, but nobody takes what the device writes."""
         return self._console.reading

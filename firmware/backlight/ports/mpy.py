@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _I2C_HZ = 350_000  # clear of the 400 kHz limit, whichever way the divider rounds
 _I2C_TIMEOUT_US = 5_000  # the whole event loop waits for this
+_UART_BUFFER = 512
 _LONGEST_SPIN_US = 200  # a handler waits out a filter up to this long; the task, a longer one
 
 
@@ -173,7 +174,25 @@ class MpyPort:
         await self.edge_flag.wait()
 
     def consoles(self) -> "list[_types.Console]":
-        return [StreamConsole(sys.stdin.buffer, sys.stdout.buffer)]
+        consoles = [self._console()]
+        pins = self.config.PINS
+        if "uart_tx" in pins:
+            uart = machine.UART(
+                self._uart_unit(),
+                baudrate=self.config.UART_BAUD,
+                tx=Pin(pins["uart_tx"]),
+                rx=Pin(pins["uart_rx"], Pin.IN, Pin.PULL_UP),  # an unplugged line must idle
+                rxbuf=_UART_BUFFER,
+                txbuf=_UART_BUFFER,
+            )
+            consoles.append(StreamConsole(uart, uart))
+        return consoles
+
+    def _console(self) -> "_types.Console":
+        return StreamConsole(sys.stdin.buffer, sys.stdout.buffer)
+
+    def _uart_unit(self) -> int:
+        return 1
 
     def store(self) -> "_types.Store":
         return FileStore()

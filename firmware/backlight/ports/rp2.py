@@ -71,6 +71,9 @@ class Port(MpyPort):
         pins = self.config.PINS
         return Bus(pins[sda] >> 1 & 1, pins[sda], pins[scl])
 
+    def _uart_unit(self) -> int:
+        return self.config.PINS["uart_tx"] + 4 >> 3 & 1
+
     def start_watchdog(self, ms: int) -> None:
         super().start_watchdog(ms)
         mem32[_WATCHDOG + _SCRATCH3] = _OURS

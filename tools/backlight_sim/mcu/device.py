@@ -57,6 +57,7 @@ class Device:
         self._flash = flash
         self._ticks_start_ms = ticks_start_ms
         self._wiring = Wiring(circuit)
+        self.uart = self._wiring.uart
         self._make_hardware = partial(HARDWARE[kind], self._wiring)
         self._hardware: Hardware | None = None
         self._ticks_offset_ns = 0

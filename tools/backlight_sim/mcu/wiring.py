@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 from ..circuit import Circuit
 from ..wave import Wave
+from .uart import Uart
 
 
 class Wiring:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.roles = {gpio: role for role, gpio in circuit.schematic.pins.items()}
+        self.uart = Uart(circuit.clock)
         self.on_edge: dict[int, Callable[[bool], None]] = {}
         self._outputs: dict[int, Wave | None] = {}
         self._pulled_up: set[int] = set()

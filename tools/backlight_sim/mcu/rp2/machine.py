@@ -6,6 +6,7 @@ from typing import Any
 from ..cpu import Cpu
 from ..micropython import MicroPython
 from ..sandbox import module
+from ..uart import MachineUart
 from ..wiring import Wiring
 from . import watchdog
 from .i2c import I2c
@@ -100,6 +101,14 @@ class Rp2040:
                 raise NotImplementedError("a change of the system clock is not simulated")
             return CLOCK_HZ
 
+        def uart(
+            unit: int, /, baudrate: int, *, tx: Pin, rx: Pin, rxbuf: int = 256, txbuf: int = 256
+        ) -> MachineUart:
+            for name, pin, place in (("TX", tx, 0), ("RX", rx, 1)):
+                if pin.pad.gpio % 4 != place or (pin.pad.gpio + 4) >> 3 & 1 != unit:
+                    raise ValueError(f"bad {name} pin")
+            return MachineUart(cpu, self._wiring.uart, baudrate, rxbuf, txbuf)
+
         def disable_irq() -> bool:
             before, cpu.masked = cpu.masked, True
             return before
@@ -116,6 +125,7 @@ class Rp2040:
             Pin=pin_class,
             PWM=pwm,
             I2C=I2c,
+            UART=uart,
             WDT=partial(watchdog.Wdt, cpu, self._watchdog),
             mem32=Memory(cpu, self._slices, self._watchdog),
             freq=freq,
