@@ -159,6 +159,19 @@ class Port(Protocol):
         """Every output low, and then the watchdog stopped."""
     def reset(self) -> None: ...
 
+class Host(Protocol):
+    """The module `backlight_host`: what the Blinka port needs of the process around it."""
+
+    runtime: str
+    consoles: list[Console]
+    state_folder: str  # with its final slash
+    def pin(self, gpio: int) -> Any: ...
+    def shortest_pulse_ns(self, gpio: int) -> int: ...
+    def alarm(self, ms: int) -> None:
+        """Interrupt the program after this long, unless called again first. 0 cancels."""
+    def at_exit(self, release: Callable[[], None], /) -> object: ...
+    def restart(self) -> None: ...
+
 # A sequence of steps: a generator that yields how many milliseconds to wait, at least.
 Steps: TypeAlias = Generator[int, None, None]
 _T = TypeVar("_T")

@@ -10,7 +10,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from microcontroller import Pin
 
-_HZ = 350_000  # clear of the 400 kHz limit, whichever way the divider rounds
 _EIO = 5
 _ENODEV = 19
 
@@ -30,6 +29,8 @@ class _OpenDrain:
 
 class Bus:
     """Opens when it is used: `busio` refuses a bus whose pull-ups have no supply yet."""
+
+    hz = 350_000  # clear of the 400 kHz limit, whichever way the divider rounds
 
     def __init__(self, sda: "Pin", scl: "Pin") -> None:
         self._sda = sda
@@ -58,7 +59,7 @@ class Bus:
 
     def _transfer(self, address: int, out: bytes, into: "bytearray | None") -> None:
         try:
-            i2c = self._i2c = self._i2c or busio.I2C(self._scl, self._sda, frequency=_HZ)
+            i2c = self._i2c = self._i2c or busio.I2C(self._scl, self._sda, frequency=self.hz)
             if not i2c.try_lock():
                 raise OSError(_EIO)
             try:

@@ -1,0 +1,1 @@
+"""The firmware in this process, on this machine's pins. See docs/blinka.md."""
