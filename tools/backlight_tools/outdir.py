@@ -7,7 +7,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from .errors import UserError
 
@@ -15,8 +15,7 @@ MANIFEST = ".backlight-build"  # each file's hash, so that one edited since coun
 
 
 def update(out: Path, files: Mapping[str, bytes]) -> None:
-    hashes = {name: _hash(data) for name, data in files.items()}
-    files = {**files, MANIFEST: json.dumps(hashes, indent=1).encode()}
+    files = {**files, MANIFEST: manifest(files)}
     try:
         ours = _ours(out)
         if foreign := [name for name in files if name not in ours and _taken(out, name)]:
@@ -33,25 +32,43 @@ def update(out: Path, files: Mapping[str, bytes]) -> None:
                 (out / folder).rmdir()
 
 
-def _hash(data: bytes) -> str:
+def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def manifest(files: Mapping[str, bytes]) -> bytes:
+    return json.dumps({name: digest(files[name]) for name in sorted(files)}, indent=1).encode()
+
+
+def parse_manifest(data: bytes) -> dict[str, str]:
+    """Empty if it is damaged. A name that leads out of the tree is left out."""
+    try:
+        hashes = json.loads(data)
+    except ValueError:
+        return {}
+    if not isinstance(hashes, dict):
+        return {}
+    return {
+        name: sha
+        for name, sha in hashes.items()
+        if sha and not (path := PureWindowsPath(name)).anchor and ".." not in path.parts
+    }
 
 
 def _ours(out: Path) -> set[str]:
     try:
-        hashes = json.loads((out / MANIFEST).read_bytes())
-    except (FileNotFoundError, ValueError):
+        hashes = parse_manifest((out / MANIFEST).read_bytes())
+    except FileNotFoundError:
         return set()
-    if not isinstance(hashes, dict):
+    if not hashes:
         return set()
     root = out.resolve()
     return {MANIFEST} | {
         name
-        for name, digest in hashes.items()
-        if not os.path.isabs(name)
-        and (file := root / name).is_file()
+        for name, sha in hashes.items()
+        if (file := root / name).is_file()
         and file.resolve() == file  # neither a link nor a way out of the directory
-        and _hash(file.read_bytes()) == digest
+        and digest(file.read_bytes()) == sha
     }
 
 

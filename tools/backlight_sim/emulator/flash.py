@@ -13,20 +13,24 @@ _DISK_VERSION = 0x20000  # 2.0, which every MicroPython mounts
 
 
 def _filesystem(context: Any, **options: Any) -> Any:
-    return LittleFS(context=context, **SETTINGS, **options)
+    return LittleFS(context=context, **{**SETTINGS, **options})
 
 
 def write_files(flash: Any, files: Mapping[str, str | bytes]) -> None:
     """Format the filesystem and fill it."""
-    context = UserContext(buffsize=BLOCKS * BLOCK_BYTES)
-    filesystem = _filesystem(context, disk_version=_DISK_VERSION)
+    memoryview(flash)[_REGION] = littlefs_image(files, BLOCKS)
+
+
+def littlefs_image(files: Mapping[str, str | bytes], blocks: int) -> bytes:
+    context = UserContext(buffsize=blocks * BLOCK_BYTES)
+    filesystem = _filesystem(context, block_count=blocks, disk_version=_DISK_VERSION)
     for path, content in files.items():
         if dirname(path):
             filesystem.makedirs(dirname(path), exist_ok=True)
         with filesystem.open(path, "wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
     filesystem.unmount()
-    memoryview(flash)[_REGION] = context.buffer
+    return bytes(context.buffer)
 
 
 def read_file(flash: Any, path: str) -> bytes:

@@ -12,6 +12,8 @@ from .board import Board, Packet
 class EmulatedPico(Bench):
     """`files` is the device's whole tree. Time-stamped pin edges are in `circuit.trace`."""
 
+    runtime = "micropython"
+
     def __init__(
         self,
         schematic: Schematic,
@@ -22,14 +24,15 @@ class EmulatedPico(Bench):
         image: Path | None = None,
         boot: bool = True,
     ) -> None:
-        self._image = image or find_image()
+        self._image = image or find_image(self.runtime)
         super().__init__(schematic, files, corner, readings, boot=boot)
 
     def _make_device(
         self, files: Mapping[str, str | bytes], ticks_start_ms: int
     ) -> tuple[Board, Board]:
         self.board = Board(self.circuit, self._image, self._receive)
-        flash.write_files(self.board.mcu.flash, files)
+        if files:  # or else the image may bring a filesystem of its own
+            flash.write_files(self.board.mcu.flash, files)
         return self.board, self.board
 
     @property
