@@ -18,9 +18,8 @@ if TYPE_CHECKING:
     from .. import _types
 
 _I2C_HZ = 350_000  # clear of the 400 kHz limit, whichever way the divider rounds
-_I2C_TIMEOUT_US = 5_000  # the whole event loop waits for this
 _UART_BUFFER = 512
-_LONGEST_SPIN_US = 200  # a handler waits out a filter up to this long; the task, a longer one
+LONGEST_SPIN_US = 200  # a handler waits out a filter up to this long; the task, a longer one
 
 
 class FailLine:
@@ -47,7 +46,7 @@ class FailLine:
             self._counted = False  # it was released too briefly for the handler to see
             self.width_us = max(0, time.ticks_diff(time.ticks_us(), self._since))
         self.asserted()
-        while self.settling and self._cut and self._filter_us <= _LONGEST_SPIN_US:
+        while self.settling and self._cut and self._filter_us <= LONGEST_SPIN_US:
             self.asserted()
         self._edge_flag.set()
 
@@ -73,6 +72,8 @@ class FailLine:
 
 
 class Bus:
+    TIMEOUT_US = 5_000  # the whole event loop waits for this
+
     def __init__(self, unit: int, sda: int, scl: int) -> None:
         self._unit = unit
         self._sda = sda
@@ -85,7 +86,7 @@ class Bus:
             sda=Pin(self._sda),
             scl=Pin(self._scl),
             freq=_I2C_HZ,
-            timeout=_I2C_TIMEOUT_US,
+            timeout=self.TIMEOUT_US,
         )
 
     def recover(self) -> None:

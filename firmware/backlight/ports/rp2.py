@@ -1,4 +1,4 @@
-"""MicroPython on the RP2040."""
+"""MicroPython on the RP2040 and RP2350."""
 
 import machine
 from machine import PWM, Pin, mem32
@@ -10,14 +10,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .. import _types
 
+# The PWM and watchdog blocks. What is used of them is laid out alike on both.
+_BASES = {"rp2040": (0x40050000, 0x40058000), "rp2350": (0x400A8000, 0x400D8000)}
+
 # RP2040 datasheet, section 4.5.3
-_PWM_BASE = 0x40050000
 _SLICE_BYTES = 0x14
 _DIV = 0x04
 _TOP = 0x10
 
 # Section 4.7.6
-_WATCHDOG = 0x40058000
 _REASON = 0x08
 _SCRATCH3 = 0x18
 _CLEAR_BITS = 0x3000
@@ -29,11 +30,12 @@ _OURS = 0x0BAC11D0  # the boot ROM also resets through the watchdog's timer
 class Pwm:
     """A PWM slice in its own counts. Its registers say what the runtime's rounding achieved."""
 
-    def __init__(self, gpio: int, hz: int, min_hz: int, max_hz: int) -> None:
+    def __init__(self, base: int, gpio: int, hz: int, min_hz: int, max_hz: int) -> None:
         self._pin = Pin(gpio, Pin.OUT, value=0)
         self._pwm = PWM(self._pin, freq=hz, duty_u16=0)
         self._attached = True
-        registers = _PWM_BASE + (gpio >> 1 & 7) * _SLICE_BYTES
+        number = gpio >> 1 & 7 if gpio < 32 else 8 + (gpio >> 1 & 3)
+        registers = base + number * _SLICE_BYTES
         clock = machine.freq() * 16  # the divider has four bits of fraction
         nudge = hz // 1000 + 1
         for _ in range(32):
@@ -61,8 +63,12 @@ class Pwm:
 
 
 class Port(MpyPort):
+    def __init__(self, config: "_types.Config") -> None:
+        super().__init__(config)
+        self._pwm_base, self._dog_base = _BASES[config.TARGET]
+
     def pwm(self, role: str, hz: int, min_hz: int, max_hz: int, pulse_ns: int = 0) -> "_types.Pwm":
-        return Pwm(self.config.PINS[role], hz, min_hz, max_hz)
+        return Pwm(self._pwm_base, self.config.PINS[role], hz, min_hz, max_hz)
 
     def _listen(self, pin: Pin, line: FailLine) -> None:
         pin.irq(line.on_edge, Pin.IRQ_FALLING | Pin.IRQ_RISING, hard=True)
@@ -76,16 +82,16 @@ class Port(MpyPort):
 
     def start_watchdog(self, ms: int) -> None:
         super().start_watchdog(ms)
-        mem32[_WATCHDOG + _SCRATCH3] = _OURS
+        mem32[self._dog_base + _SCRATCH3] = _OURS
 
     def reset_by_watchdog(self) -> bool:
-        ours = mem32[_WATCHDOG + _SCRATCH3] == _OURS
-        mem32[_WATCHDOG + _SCRATCH3] = 0
-        return ours and bool(mem32[_WATCHDOG + _REASON] & _TIMER)
+        ours = mem32[self._dog_base + _SCRATCH3] == _OURS
+        mem32[self._dog_base + _SCRATCH3] = 0
+        return ours and bool(mem32[self._dog_base + _REASON] & _TIMER)
 
     def make_safe(self) -> None:
         super().make_safe()
         # The runtime cannot stop the watchdog, which would then reset the board under mpremote.
-        if mem32[_WATCHDOG] & _ENABLE:
-            mem32[_WATCHDOG + _CLEAR_BITS] = _ENABLE
-            mem32[_WATCHDOG + _SCRATCH3] = 0
+        if mem32[self._dog_base] & _ENABLE:
+            mem32[self._dog_base + _CLEAR_BITS] = _ENABLE
+            mem32[self._dog_base + _SCRATCH3] = 0

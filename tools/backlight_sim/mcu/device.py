@@ -7,11 +7,13 @@ from typing import Protocol
 
 from ..circuit import Circuit
 from ..clock import MS
+from . import circuitpython
 from .console import CTRL_C, CTRL_D, Console
 from .cpu import Cpu, Interrupt
+from .esp32 import Esp32
 from .files import Flash
 from .micropython import MicroPython
-from .rp2 import Rp2040
+from .rp2 import Rp2
 from .ticks import Ticks
 from .wiring import Wiring
 
@@ -35,7 +37,13 @@ class Hardware(Protocol):
 
 # By (target, runtime). Each makes the peripherals as they are at power-on.
 HARDWARE: dict[tuple[str, str], Callable[[Wiring], Hardware]] = {
-    ("rp2040", "micropython"): Rp2040,
+    ("rp2040", "circuitpython"): circuitpython.Rp2040,
+    ("esp32s3", "circuitpython"): circuitpython.Esp32s3,
+    ("rp2040", "micropython"): Rp2,
+    ("rp2350", "micropython"): Rp2,
+    ("esp32", "micropython"): Esp32,
+    ("esp32s3", "micropython"): Esp32,
+    ("esp32c3", "micropython"): Esp32,
 }
 
 
@@ -48,6 +56,7 @@ class Device:
         if kind not in HARDWARE:
             known = ", ".join(f"{runtime} on {target}" for target, runtime in HARDWARE)
             raise ValueError(f"{kind[1]} on {kind[0]} is not simulated; there is {known}")
+        self._interpreter = circuitpython.CircuitPython if kind[1] == "circuitpython" else MicroPython
         self.boots = 0
         self.running = False  # from a reset until main.py ends
         self.crashes: list[BaseException] = []
@@ -116,7 +125,7 @@ class Device:
     def _boot(self, hardware: Hardware, delay_ns: int, main: bool) -> None:
         cpu = Cpu(self._clock, lambda: self._program(runtime, delay_ns, main))
         ticks = Ticks(cpu, self._ticks_offset_ns)
-        runtime = MicroPython(cpu, self._console, self._flash, ticks, self.crashes.append)
+        runtime = self._interpreter(cpu, self._console, self._flash, ticks, self.crashes.append)
         hardware.install(runtime)
         self.runtime, self._console.cpu = runtime, cpu
         self._console.interrupt_byte = CTRL_C
@@ -128,8 +137,7 @@ class Device:
         with contextlib.suppress(SystemExit):
             with contextlib.suppress(Interrupt):
                 cpu.spend(delay_ns)
-                if runtime.run_script("boot.py") and main:
-                    runtime.run_script("main.py")
+                runtime.run_program(main)
             self.running = False
             self._await_ctrl_d(runtime)
         self._soft_reset_due = not cpu.dead

@@ -1,5 +1,5 @@
-"""MicroPython's `machine` on the RP2040."""
+"""MicroPython's `machine` on the RP2040 and RP2350."""
 
-from .machine import Rp2040
+from .machine import Rp2
 
-__all__ = ["Rp2040"]
+__all__ = ["Rp2"]

@@ -6,7 +6,7 @@ from operator import index
 from ...clock import SECOND
 from ..cpu import Cpu
 from ..wiring import Wiring
-from .slices import CC, CLOCK_HZ, CSR, DIV, ENABLE, INVERT_A, TOP, Slice
+from .slices import CC, CSR, DIV, ENABLE, INVERT_A, TOP, Slice
 
 _FULL = 65535
 _MOST_COUNTS = 65534
@@ -16,17 +16,17 @@ def _nearest(numerator: int, denominator: int) -> int:
     return (numerator + denominator // 2) // denominator
 
 
-def divider_and_top(hz: int) -> tuple[int, int]:
+def divider_and_top(hz: int, clock_hz: int) -> tuple[int, int]:
     """The least divider, in sixteenths, that lets a period fit the counter."""
     if hz <= 0:
         raise ValueError("freq too small")
-    counts = _nearest(CLOCK_HZ, hz)
+    counts = _nearest(clock_hz, hz)
     if counts < _MOST_COUNTS:
         return 16, counts - 1
-    div16 = -(-16 * CLOCK_HZ // (_MOST_COUNTS * hz))
+    div16 = -(-16 * clock_hz // (_MOST_COUNTS * hz))
     if div16 >= 256 * 16:
         raise ValueError("freq too small")
-    return div16, _nearest(16 * CLOCK_HZ, div16 * hz) - 1
+    return div16, _nearest(16 * clock_hz, div16 * hz) - 1
 
 
 @dataclass
@@ -41,8 +41,8 @@ class Request:
 class DrivenSlice(Slice):
     """A slice with what the runtime remembers about it, even across a soft reset."""
 
-    def __init__(self, wiring: Wiring) -> None:
-        super().__init__(wiring)
+    def __init__(self, wiring: Wiring, clock_hz: int) -> None:
+        super().__init__(wiring, clock_hz)
         self.frequency_set = False
         self.requests = (Request(), Request())
 
@@ -60,8 +60,8 @@ class Pwm:
 
     def init(
         self,
-        freq: int | None = None,
         *,
+        freq: int | None = None,
         duty_u16: int | None = None,
         duty_ns: int | None = None,
         invert: bool | None = None,
@@ -81,28 +81,28 @@ class Pwm:
         self._cpu.spend()
         self._slice.stop()
 
-    def freq(self, hz: int | None = None) -> int | None:
+    def freq(self, hz: int | None = None, /) -> int | None:
         if hz is not None:
-            self.init(hz)
+            self.init(freq=hz)
             self._start(self._slice.requests[1 - self._channel])
             return None
         cycles16 = self._registers[DIV] * (self._registers[TOP] + 1)
-        return _nearest(16 * CLOCK_HZ, cycles16) if self._slice.frequency_set else 0
+        return _nearest(16 * self._slice.clock_hz, cycles16) if self._slice.frequency_set else 0
 
-    def duty_u16(self, duty: int | None = None) -> int | None:
+    def duty_u16(self, duty: int | None = None, /) -> int | None:
         if duty is not None:
             self.init(duty_u16=duty)
             return None
         return _nearest(self._counts() * _FULL, self._registers[TOP] + 1)
 
-    def duty_ns(self, duty: int | None = None) -> int | None:
+    def duty_ns(self, duty: int | None = None, /) -> int | None:
         if duty is not None:
             self.init(duty_ns=duty)
             return None
         return _nearest(self._counts() * SECOND, self._count_hz())
 
     def _count_hz(self) -> int:
-        return _nearest(16 * CLOCK_HZ, self._registers[DIV])
+        return _nearest(16 * self._slice.clock_hz, self._registers[DIV])
 
     def _counts(self) -> int:
         if self._request.duty is None or not self._slice.frequency_set:
@@ -110,7 +110,7 @@ class Pwm:
         return self._registers[CC] >> 16 * self._channel & 0xFFFF
 
     def _tune(self, hz: int) -> None:
-        div16, top = divider_and_top(hz)
+        div16, top = divider_and_top(hz, self._slice.clock_hz)
         self._slice.write(DIV, div16)
         self._slice.write(TOP, top)
         self._slice.frequency_set = True

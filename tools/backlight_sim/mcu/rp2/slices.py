@@ -6,10 +6,10 @@ from collections.abc import Callable
 from ...clock import SECOND, Timer
 from ...wave import HIGH, LOW, Wave
 from ..wiring import Wiring
+from .family import RP2040
 
-CLOCK_HZ = 125_000_000
-SLICES = 8
-BASE = 0x40050000
+CLOCK_HZ = RP2040.clock_hz
+SLICES = RP2040.slices
 SLICE_BYTES = 0x14
 CSR, DIV, CC, TOP = 0x00, 0x04, 0x0C, 0x10
 ENABLE, INVERT_A = 0x01, 0x04
@@ -25,7 +25,8 @@ class Slice:
     An inverted output has the right pulse width, but starts with its pulse.
     """
 
-    def __init__(self, wiring: Wiring) -> None:
+    def __init__(self, wiring: Wiring, clock_hz: int = CLOCK_HZ) -> None:
+        self.clock_hz = clock_hz
         self.registers = {CSR: 0, DIV: 16, CC: 0, TOP: 0xFFFF}
         self._wiring = wiring
         self._clock = wiring.circuit.clock
@@ -83,7 +84,7 @@ class Slice:
     def _latch(self) -> None:
         registers = self.registers
         div16 = registers[DIV] if registers[DIV] >= 16 else registers[DIV] + 256 * 16
-        count_ns = div16 * SECOND / (16 * CLOCK_HZ)
+        count_ns = div16 * SECOND / (16 * self.clock_hz)
         period = self._period_ns = (registers[TOP] + 1) * count_ns
         for channel in (0, 1):
             high = (registers[CC] >> 16 * channel & 0xFFFF) * count_ns

@@ -5,14 +5,11 @@ from collections.abc import Callable
 from ...clock import MS, Clock, Timer
 from ..cpu import Cpu
 
-BASE = 0x40058000
 CTRL, LOAD, REASON = 0x00, 0x04, 0x08
 SCRATCH = range(0x0C, 0x2C, 4)
 TRIGGER, ENABLE = 1 << 31, 1 << 30
 TIMER, FORCE = 1, 2
 COUNTER = 0xFFFFFF
-COUNT_NS = 500  # erratum RP2040-E1: it counts twice in each microsecond
-LONGEST_MS = COUNTER * COUNT_NS // MS
 
 
 class Watchdog:
@@ -20,7 +17,8 @@ class Watchdog:
 
     OFFSETS = (CTRL, LOAD, REASON, *SCRATCH)
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Clock, count_ns: int) -> None:
+        self.count_ns = count_ns
         self.reason = 0
         self.bite: Callable[[], None] = lambda: None
         self._clock = clock
@@ -32,7 +30,7 @@ class Watchdog:
 
     def read(self, offset: int) -> int:
         if offset == CTRL:
-            return (ENABLE if self._timer else 0) | self._remaining_ns() // COUNT_NS
+            return (ENABLE if self._timer else 0) | self._remaining_ns() // self.count_ns
         return self.reason if offset == REASON else self._scratch.get(offset, 0)
 
     def write(self, offset: int, value: int) -> None:
@@ -44,7 +42,7 @@ class Watchdog:
                 self._due = self._clock.now + self._left_ns
                 self._book()
         elif offset == LOAD:
-            self._left_ns = (value & COUNTER) * COUNT_NS
+            self._left_ns = (value & COUNTER) * self.count_ns
             self._due = self._clock.now + self._left_ns
             # A feed leaves the timer where it is; when that runs, it books the rest.
             if self._timer and self._timer.due > self._due:
@@ -80,16 +78,17 @@ class Watchdog:
 class Wdt:
     """`machine.WDT`. Making another one changes the time-out."""
 
-    def __init__(self, cpu: Cpu, block: Watchdog, id: int = 0, timeout: int = 5000) -> None:
+    def __init__(self, cpu: Cpu, block: Watchdog, /, *, id: int = 0, timeout: int = 5000) -> None:
         if id != 0:
             raise ValueError(f"WDT({id}) doesn't exist")
         if not isinstance(timeout, int):
             raise TypeError(f"can't convert {type(timeout).__name__} to int")
-        if not 0 <= timeout <= LONGEST_MS:
-            raise ValueError(f"timeout exceeds {LONGEST_MS}")
+        longest_ms = COUNTER * block.count_ns // MS
+        if not 0 <= timeout <= longest_ms:
+            raise ValueError(f"timeout exceeds {longest_ms}")
         self._cpu = cpu
         self._block = block
-        self._counts = timeout * MS // COUNT_NS
+        self._counts = timeout * MS // block.count_ns
         self.feed()
         block.write(CTRL, ENABLE)
 
