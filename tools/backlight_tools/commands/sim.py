@@ -33,15 +33,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="take an ambiguous passage of the datasheet another way; may be repeated",
     )
+    parser.add_argument(
+        "--pty", action="store_true", help="serve the shell on a serial port, and print its path"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     from ..simulation import make_bench
 
+    if args.pty and os.name != "posix":
+        raise UserError("--pty needs pseudo-terminals, which Windows lacks; use WSL")
     try:
         bench = make_bench(args.board, corner=args.corner, readings=dict(args.reading))
     except ValueError as error:
         raise UserError(str(error)) from None
+    if args.pty:
+        from ..sim import pty
+
+        with bench:
+            return int(pty.serve(bench, sys.stdin.fileno()).failed)
     if os.name == "posix" and sys.stdin.isatty():
         from ..sim.keyboard import serve
     else:

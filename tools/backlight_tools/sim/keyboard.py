@@ -14,8 +14,8 @@ from backlight_sim.bench import Bench
 
 from .session import PROMPT, Session
 
-_FRAME_S = 0.02
-_MOST_CATCH_UP_S = 0.25  # after Ctrl-Z, or on a host too slow to keep up
+FRAME_S = 0.02
+MOST_CATCH_UP_S = 0.25  # after Ctrl-Z, or on a host too slow to keep up
 _CLEAR_LINE = "\r\x1b[K"
 _KEY = re.compile(r"\x1b[\[O][0-?]*[@-~]|.", re.DOTALL)
 _CTRL_C, _CTRL_D, _CTRL_U = "\x03", "\x04", "\x15"
@@ -81,9 +81,9 @@ def _run(editor: _Editor, source: int) -> None:
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     then = time.monotonic()
     while True:
-        pressed = select.select([source], [], [], _FRAME_S)[0]
+        pressed = select.select([source], [], [], FRAME_S)[0]
         now = time.monotonic()
-        editor.session.wait(min(now - then, _MOST_CATCH_UP_S))
+        editor.session.wait(min(now - then, MOST_CATCH_UP_S))
         then = now
         if pressed:
             for key in _KEY.findall(decoder.decode(os.read(source, 1024) or _CTRL_D.encode())):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from backlight_sim.bench import Bench, Report
+from backlight_sim.referee import Violation
 
 from .verbs import Verbs
 
@@ -33,14 +34,14 @@ class Session:
 
     @property
     def failed(self) -> bool:
-        return bool(self.bench.circuit.referee.broken or self.bench.device.crashes)
+        return failed(self.bench)
 
     def wait(self, seconds: float) -> None:
         self.bench.wait(seconds)
         self._relay()
 
     def enter(self, line: bytes) -> None:
-        text = "".join(c if c.isprintable() else "?" for c in _words(line))
+        text = printable(line)
         words = text.split()
         if not words:
             return
@@ -57,7 +58,7 @@ class Session:
         except ValueError as error:
             reply = {"ok": False, "error": str(error)}
         self._relay()
-        for row in [json.dumps(reply)] if as_json else _as_text(reply):
+        for row in [json.dumps(reply)] if as_json else as_text(reply):
             self._emit(row)
 
     def finish(self) -> None:
@@ -89,14 +90,23 @@ class Session:
             self._partial = self._partial.removeprefix(PROMPT.encode())
         broken = self.bench.circuit.referee.broken
         for violation in broken[self._rules_shown :]:
-            event = {"event": "rule_broken", **asdict(violation)}
-            self._emit(json.dumps(event) if self.json else f"! rule broken: {violation}")
+            self._emit(broken_rule(violation, self.json))
         self._rules_shown = len(broken)
 
 
-def _words(line: bytes) -> str:
-    return " ".join(line.decode(errors="replace").split())
+def failed(bench: Bench) -> bool:
+    return bool(bench.circuit.referee.broken or bench.device.crashes)
 
 
-def _as_text(reply: Report) -> list[str]:
+def broken_rule(violation: Violation, as_json: bool) -> str:
+    event = {"event": "rule_broken", **asdict(violation)}
+    return json.dumps(event) if as_json else f"! rule broken: {violation}"
+
+
+def printable(line: bytes) -> str:
+    words = " ".join(line.decode(errors="replace").split())
+    return "".join(c if c.isprintable() else "?" for c in words)
+
+
+def as_text(reply: Report) -> list[str]:
     return [*reply.get("lines", ()), "ok"] if reply["ok"] else [f"error: {reply['error']}"]
