@@ -12,6 +12,7 @@ from ..mcu.wiring import Wiring
 from .engine import Engine
 from .gpio import WiredBank
 from .i2c import WiredI2c
+from .uart import UartHost
 from .usb import UsbSerial
 
 _SOFT_REBOOT = b"MPY: soft reboot"
@@ -36,6 +37,7 @@ class Board:
         self.engine = Engine(image, circuit.clock)
         self.mcu = self.engine.rp2040
         self.usb = UsbSerial(self.mcu.usb_ctrl, self._receive)
+        self.uart = UartHost(self.engine, circuit.schematic.pins)
         self.serial: list[Packet] = []
         self.crashes: list[BaseException] = []
         self.boots = 0
@@ -81,6 +83,9 @@ class Board:
         self.engine.run_until(deadline)
 
     def type(self, data: bytes) -> None:
+        self.type_on_usb(data)
+
+    def type_on_usb(self, data: bytes) -> None:
         self._record("in", data)
         self.usb.type(data)
 
@@ -96,7 +101,7 @@ class Board:
         if self.running:
             raise ValueError("a soft reset needs the REPL; interrupt the program first")
         boots = self.boots
-        self.type(b"\x04" if main else b"\x01\x04")
+        self.type_on_usb(b"\x04" if main else b"\x01\x04")
         for _ in range(1000):
             self.run_until(round(self.engine.clock.nanos) + MS)
             if self.boots != boots:

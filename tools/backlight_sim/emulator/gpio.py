@@ -10,10 +10,11 @@ from ..mcu.rp2.pads import GPIOS
 from ..mcu.rp2.slices import CSR, ENABLE, SLICE_BYTES, SLICES, Slice
 from ..mcu.wiring import Wiring
 from ..wave import HIGH, LOW
+from .counter import CTR, EdgeCounter
 from .engine import Engine
 
 _IO_BANK0 = 0x40014000
-_PWM_EN = 0xA0
+_PWM_EN, _INTR, _INTE = 0xA0, 0xA4, 0xA8
 
 
 class WavePwm(BasePeripheral):
@@ -33,30 +34,54 @@ class WavePwm(BasePeripheral):
         for slice_ in self.slices:
             slice_.cancel()
         self.slices = [Slice(self._wiring) for _ in range(SLICES)]
+        self.counters = [EdgeCounter() for _ in range(SLICES)]
+        self._interrupts_enabled = 0
 
     def gpio_on_input(self, gpio: int) -> None:
-        """Only a slice that counts edges would care, and `Slice` refuses that mode."""
+        if gpio & 1:
+            self.counters[gpio // 2 % SLICES].on_edge(self.rp2040.gpio[gpio].input_value)
 
     def read_uint32(self, offset: int) -> int:
         if offset == _PWM_EN:
-            return sum(slice_.enabled << n for n, slice_ in enumerate(self.slices))
-        slice_, register = self._find(offset)
-        return slice_.registers[register]
+            return sum((self._csr(n) & ENABLE) << n for n in range(SLICES))
+        if offset == _INTE:
+            return self._interrupts_enabled
+        n, register = divmod(offset, SLICE_BYTES)
+        if n >= SLICES or (register == CTR and not self.counters[n].csr):
+            raise _not_emulated(offset)
+        if register == CTR:
+            return self.counters[n].count
+        return self._csr(n) if register == CSR else self.slices[n].registers[register]
 
     def write_uint32(self, offset: int, value: int) -> None:
+        n, register = divmod(offset, SLICE_BYTES)
         with self._engine.outside():
             if offset == _PWM_EN:
-                for n, slice_ in enumerate(self.slices):
-                    slice_.write(CSR, slice_.registers[CSR] & ~ENABLE | value >> n & ENABLE)
+                for n in range(SLICES):
+                    self._set_csr(n, self._csr(n) & ~ENABLE | value >> n & ENABLE)
+            elif offset == _INTE:
+                self._interrupts_enabled = value
+            elif offset == _INTR:
+                pass  # no wrap is ever flagged, so there is none to clear
+            elif n >= SLICES or (register == CTR and self.slices[n].enabled):
+                raise _not_emulated(offset)
+            elif register == CTR:
+                self.counters[n].count = value & 0xFFFF
+            elif register == CSR:
+                self._set_csr(n, value)
             else:
-                slice_, register = self._find(offset)
-                slice_.write(register, value)
+                self.slices[n].write(register, value)
 
-    def _find(self, offset: int) -> tuple[Slice, int]:
-        number, register = divmod(offset, SLICE_BYTES)
-        if number >= SLICES or register not in self.slices[number].registers:
-            raise NotImplementedError(f"the PWM register at offset {offset:#x} is not emulated")
-        return self.slices[number], register
+    def _csr(self, n: int) -> int:
+        return self.counters[n].csr or self.slices[n].registers[CSR]
+
+    def _set_csr(self, n: int, value: int) -> None:
+        self.counters[n].configure(value)
+        self.slices[n].write(CSR, 0 if self.counters[n].csr else value)
+
+
+def _not_emulated(offset: int) -> NotImplementedError:
+    return NotImplementedError(f"the PWM register at offset {offset:#x} is not emulated")
 
 
 class WiredBank(RPIO):
@@ -90,8 +115,9 @@ class WiredBank(RPIO):
 
     def _update(self, gpio: int, *_states: object) -> None:
         pin, slice_ = self.pins[gpio], self._pwm.slices[gpio // 2 % SLICES]
+        counted = gpio & 1 and self._pwm.counters[gpio // 2 % SLICES].csr
         with self._engine.outside():
-            if pin.function_select == FUNCTION_PWM:
+            if pin.function_select == FUNCTION_PWM and not counted:
                 slice_.attach(gpio)
             else:
                 slice_.detach(gpio)
