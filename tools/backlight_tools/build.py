@@ -4,7 +4,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from . import config, imports, outdir
+from . import config, imports, libraries, outdir
 from .errors import UserError
 from .profile import AnyProfile
 from .resources import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
@@ -15,7 +15,8 @@ _MPY_HEADER = b"M\x06"  # the bytecode version of MicroPython 1.23 and later
 
 def sources(profile: AnyProfile) -> dict[str, str]:
     """Each file's path on the device, and its Python source."""
-    scripts = {name: (ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in _SCRIPTS}
+    names = ("code.py",) if profile.target.port == "circuitpython" else _SCRIPTS
+    scripts = {name: (ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in names}
     chosen = (f"backlight.ports.{profile.target.port}", f"backlight.chips.{profile.ic.module}")
     return {
         **scripts,
@@ -26,6 +27,8 @@ def sources(profile: AnyProfile) -> dict[str, str]:
 
 def compiled(profile: AnyProfile) -> dict[str, bytes]:
     """The same tree, as bytecode wherever the runtime takes it."""
+    if profile.target.port == "circuitpython":  # its bytecode is not MicroPython's
+        return {path: text.encode() for path, text in sources(profile).items()} | libraries.files()
     files = {}
     for path, text in sources(profile).items():
         if path in _SCRIPTS:

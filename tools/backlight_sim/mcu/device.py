@@ -8,6 +8,7 @@ from typing import Protocol
 from ..circuit import Circuit
 from ..clock import MS
 from . import circuitpython
+from .blinka import Blinka
 from .console import CTRL_C, CTRL_D, Console
 from .cpu import Cpu, Interrupt
 from .esp32 import Esp32
@@ -44,6 +45,7 @@ HARDWARE: dict[tuple[str, str], Callable[[Wiring], Hardware]] = {
     ("esp32", "micropython"): Esp32,
     ("esp32s3", "micropython"): Esp32,
     ("esp32c3", "micropython"): Esp32,
+    ("blinka", "circuitpython"): Blinka,
 }
 
 
@@ -56,7 +58,9 @@ class Device:
         if kind not in HARDWARE:
             known = ", ".join(f"{runtime} on {target}" for target, runtime in HARDWARE)
             raise ValueError(f"{kind[1]} on {kind[0]} is not simulated; there is {known}")
-        self._interpreter = circuitpython.CircuitPython if kind[1] == "circuitpython" else MicroPython
+        self._interpreter = (
+            circuitpython.CircuitPython if kind[1] == "circuitpython" else MicroPython
+        )
         self.boots = 0
         self.running = False  # from a reset until main.py ends
         self.crashes: list[BaseException] = []

@@ -22,6 +22,8 @@ class Flash:
         self.directories = {""}
         self.read_only = False
         self.full = False  # names can still be made, changed and removed
+        self.nvm = bytearray()  # CircuitPython's, outside the file system
+        self.nvm_erases = 0
 
     def admit(self, size: int = 0) -> None:
         """Raise what the device sees if it may not make a change that stores so many bytes."""

@@ -77,6 +77,10 @@ class MicroPython:
             module("time", **members(ticks, ticks.NAMES)),
         )
 
+    def run_program(self, main: bool) -> None:
+        if self.run_script("boot.py") and main:
+            self.run_script("main.py")
+
     def run_script(self, path: str) -> bool:
         """Whether it ran to its end. SystemExit, which asks for a soft reset, is passed on."""
         return self.attempt(partial(self.sandbox.run_script, path))

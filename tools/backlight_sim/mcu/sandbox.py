@@ -95,7 +95,7 @@ class Sandbox:
         if hasattr(found, "__path__"):
             for item in fromlist:
                 if item != "*" and not hasattr(found, item):
-                    self._load(f"{name}.{item}")
+                    setattr(found, item, self._load(f"{name}.{item}"))
         return found
 
     def _load(self, name: str) -> ModuleType:
