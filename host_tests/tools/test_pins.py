@@ -109,6 +109,13 @@ def test_a_signal_on_a_pin_without_that_function(pins, key, words):
     assert_refused(wired("rp2040", **pins), key, words)
 
 
+@pytest.mark.parametrize(("gpio", "words"), [(8, "an odd GPIO; use GPIO7"), (19, "pins.pwm is on")])
+def test_one_shot_on_circuitpython_needs_a_fail_pin_that_can_count(gpio, words):
+    board = wired("rp2040", "circuitpython", fail=gpio)
+    assert config_of(board)["PINS"]["fail"] == gpio
+    assert_refused(board | {"chip.fail_mode": "one-shot"}, "pins.fail", words)
+
+
 def test_the_c3_has_no_bus_for_a_second_ic():
     assert_refused(wired("esp32c3", sda2=7, scl2=10), "pins.sda2", "one I2C bus", "pico-bd9423-12")
 
@@ -128,9 +135,10 @@ def causes(pinout, pins):
 
 @pytest.mark.parametrize("target", TARGETS, ids=lambda target: f"{target.name}-{target.runtime}")
 def test_taking_a_suggestion_removes_that_error_and_adds_none(target):
-    rng, pinout, taken = random.Random(5), target.pinout, 0
+    rng, taken = random.Random(5), 0
     roles = (*ROLES, "sync", "fail2", "sda2", "scl2", "uart_tx", "uart_rx")
     for _ in range(40):
+        pinout = rng.choice((target.pinout, target.one_shot_pinout or target.pinout))
         top = rng.choice((8, 24, 50))
         pins = {role: rng.randrange(top) for role in rng.sample(roles, rng.randint(2, 9))}
         before = causes(pinout, pins)

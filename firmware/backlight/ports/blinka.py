@@ -107,16 +107,19 @@ class Port(BasePort):
         """A pin that was never claimed is left alone. One that fails does not spare the rest."""
         self.safe = True
         failure = None
+        longest_ns = 0
         for role in OUTPUTS:
             owner = self._owners.get(role)
             try:
                 if isinstance(owner, Pwm):
                     owner.stop()
+                    longest_ns = max(longest_ns, owner.period_ns)
                 elif owner:
                     owner.value(0)
             except (OSError, RuntimeError) as error:
                 failure = failure or error
         self.start_watchdog(0)
+        self.pause_us(longest_ns // 1000 + 1)  # a duty of 0 takes effect when its period ends
         if failure:
             raise failure
 

@@ -31,15 +31,17 @@ class Hardware:
     def __init__(self) -> None:
         os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] = "1"  # or `import board` may offer to run pip
         try:
-            self.name: str = _load("adafruit_blinka.agnostic", "Blinka does not load").board_id
+            detected = _load("adafruit_blinka.agnostic", "Blinka does not load")
         except UserError as error:
             raise UserError(f"{error}; install it with: pip install adafruit-blinka") from None
+        self.name: str = detected.board_id
         if self.name in (None, "GENERIC_LINUX_PC"):
             raise UserError(
                 "Blinka detects no board with pins here. For a USB bridge set its variable, such "
                 "as BLINKA_U2IF=1; with no hardware, use `backlight sim`"
             )
         self.pretend = self.name == "OS_AGNOSTIC_BOARD"
+        self._linux: bool = detected.detector.board.any_embedded_linux
         names = ("board", "microcontroller.pin") if self.pretend else ("board",)
         self._pin_tables = [_load(name, f"Blinka cannot use the {self.name}") for name in names]
         pwmio = _load("pwmio", f"Blinka has no pwmio on the {self.name}, so nothing could dim")
@@ -79,11 +81,25 @@ class Hardware:
                 "in one-shot mode only the firmware stops a fault, and a process cannot promise "
                 'to do so in time; strap FAIL_MODE low and use "latch"',
             )
-        if self.pretend and "sda" in wired:
-            yield Problem("pins.sda", f"the {self.name} makes no I2C transfers")
         if not missing:
             yield from self._dimming(wired["pwm"], values)
             yield from self._carriers(wired, values)
+            yield from self._buses(wired)
+
+    def _buses(self, pins: dict[str, int]) -> Iterator[Problem]:
+        for sda, scl in (("sda", "scl"), ("sda2", "scl2")):
+            if sda in pins and self.pretend:
+                yield Problem(f"pins.{sda}", f"the {self.name} makes no I2C transfers")
+            elif sda in pins and self._linux:  # there, opening a bus only opens its device file
+                try:
+                    busio = importlib.import_module("busio")
+                    busio.I2C(self.pin(pins[scl]), self.pin(pins[sda])).deinit()
+                except ERRORS as error:
+                    yield Problem(
+                        f"pins.{sda}",
+                        f"its bus does not open ({_one_line(error)}); enable I2C on these pins, "
+                        "and join the group that owns /dev/i2c-*",
+                    )
 
     def _dimming(self, gpio: int, values: dict[str, Any]) -> Iterator[Problem]:
         software, least_ns = self.in_software(gpio), self.shortest_pulse_ns(gpio)
@@ -114,7 +130,7 @@ class Hardware:
                 yield Problem(
                     f"pins.{role}",
                     f"needs {show(hz, 'Hz')}, and GPIO{pins[role]} has only software PWM, which "
-                    f"stops at {show(_SOFTWARE_MAX_HZ, 'Hz')}; give it hardware PWM, or use {instead}",
+                    f"stops at {show(_SOFTWARE_MAX_HZ, 'Hz')}; use hardware PWM or {instead}",
                 )
             elif hz and role == "sync":
                 low, high = (1e9 / (1e9 / hz + way * _HARDWARE_STEP_NS) for way in (1, -1))
@@ -131,4 +147,8 @@ def _load(name: str, failure: str) -> ModuleType:
         with contextlib.redirect_stdout(io.StringIO()):  # its warnings would land in the shell
             return importlib.import_module(name)
     except ERRORS as error:
-        raise UserError(f"{failure}: {' '.join(str(error).split())}") from None
+        raise UserError(f"{failure}: {_one_line(error)}") from None
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())

@@ -60,7 +60,9 @@ class _Validator:
         target = self._target(sections["mcu"])
         pins = self._pins(ic) if ic else None
         if pins and target:
-            self.problems += target.pinout.problems(pins, sections["mcu"].allow_pins)
+            one_shot = getattr(sections["chip"], "fail_mode", "") == "one-shot"
+            pinout = (one_shot and target.one_shot_pinout) or target.pinout
+            self.problems += pinout.problems(pins, sections["mcu"].allow_pins)
         if not ic or not target or pins is None or None in sections.values():
             return None
         if not pins.keys() >= set(ic.required_pins):

@@ -18,15 +18,11 @@ def _uart_unit(gpio: int) -> int:
     return (gpio + 4) // 8 % 2
 
 
-def _own_slices(pins: Pins, roles: tuple[str, ...]) -> Iterator[Clash]:
-    for first, second in combinations([role for role in roles if role in pins], 2):
+def _pwm(pins: Pins) -> Iterator[Clash]:
+    for first, second in combinations([role for role in PWM_ROLES if role in pins], 2):
         if pins[first] != pins[second] and _slice(pins[first]) == _slice(pins[second]):
             shared = f"shares a PWM slice with pins.{first} (GPIO{pins[first]})"
             yield Clash(second, f"GPIO{pins[second]} {shared}")
-
-
-def _pwm(pins: Pins) -> Iterator[Clash]:
-    return _own_slices(pins, PWM_ROLES)
 
 
 def _one_unit(
@@ -61,6 +57,18 @@ def _uart(pins: Pins) -> Iterator[Clash]:
         elif role in pins:
             able[role] = pins[role]
     yield from _one_unit(able, "uart_tx", "uart_rx", "an RX of UART", _uart_unit)
+
+
+def counted_fail(pins: Pins) -> Iterator[Clash]:
+    """CircuitPython's edge counter takes a PWM slice's B pin, and the whole slice."""
+    if "fail" not in pins:
+        return
+    why = "in one-shot mode CircuitPython must count FAIL's edges, which takes"
+    if not pins["fail"] % 2:
+        yield Clash("fail", f"{why} an odd GPIO")
+    for role in PWM_ROLES:
+        if role in pins and _slice(pins[role]) == _slice(pins["fail"]):
+            yield Clash("fail", f"{why} a PWM slice, and pins.{role} is on this one")
 
 
 RULES = (_pwm, _i2c, _uart)

@@ -15,6 +15,7 @@ class Target:
     port: str  # module in backlight.ports
     pinout: Pinout
     i2c_buses: int = 2
+    one_shot_pinout: Pinout | None = None  # where the MCU is the protection, if that asks more
 
 
 def _flash(first: int, last: int) -> Reserved:
@@ -37,6 +38,7 @@ def _console(*gpios: int, unless: str = "") -> Reserved:
 _ON_USB = "the console is on USB and boot messages do no harm there"
 
 _RP2040 = Pinout("rp2040", range(30), awkward=(23, 24, 25, 29), rules=rp2_pins.RULES)
+_COUNTING = replace(_RP2040, rules=(*rp2_pins.RULES, rp2_pins.counted_fail))
 _ESP32 = Pinout(
     "esp32",
     (*range(20), 21, 22, 23, 25, 26, 27, *range(32, 40)),
@@ -74,7 +76,7 @@ TARGETS = (
     Target("esp32", "micropython", "esp32", _ESP32),
     Target("esp32s3", "micropython", "esp32", _ESP32S3),
     Target("esp32c3", "micropython", "esp32", _ESP32C3, i2c_buses=1),
-    Target("rp2040", "circuitpython", "circuitpython", _RP2040),
+    Target("rp2040", "circuitpython", "circuitpython", _RP2040, one_shot_pinout=_COUNTING),
     Target("esp32s3", "circuitpython", "circuitpython", _ESP32S3),
     Target("blinka", "circuitpython", "blinka", _BLINKA),
 )
