@@ -24,7 +24,7 @@ class Counter:
         if not 256 <= divider < 256 * 1024:
             raise ValueError(f"unreachable frequency {hz}")
         self.count_ns = divider * SECOND / (256 * APB_HZ)
-        self.period_ns = self.count_ns * 2**self.bits
+        self.period_ns = self.count_ns * (1 << self.bits)
         self.origin = now
 
 
