@@ -8,8 +8,11 @@ from support.signatures import differences, from_object, from_stub, stub_file
 
 BOARDS = {"pico-bd9423": "rp2", "pico2-bd9423": "rp2", "esp32-bd9423": "esp32"}
 
-# In ports/esp32/machine_pin.c, but not in the stubs.
-UNPUBLISHED = {"rp2": [], "esp32": ["machine.Pin takes hold=", "machine.Pin.init takes hold="]}
+# What MicroPython's machine_pin.c and machine_wdt.c accept, and the stubs do not.
+UNPUBLISHED = {
+    "rp2": ["machine.Pin.irq takes 3 positional, not 2", "machine.WDT takes 2 positional, not 0"],
+    "esp32": ["machine.Pin takes hold=", "machine.Pin.init takes hold="],
+}
 
 
 def stand_in(benches, board):

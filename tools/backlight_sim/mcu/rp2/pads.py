@@ -76,7 +76,6 @@ class Pin(BasePin):
         self,
         handler: Callable[["Pin"], object] | None = None,
         trigger: int = IRQ_FALLING | IRQ_RISING,
-        *,
         hard: bool = False,
     ) -> None:
         self._listen(handler, trigger, hard)

@@ -78,7 +78,7 @@ class Watchdog:
 class Wdt:
     """`machine.WDT`. Making another one changes the time-out."""
 
-    def __init__(self, cpu: Cpu, block: Watchdog, /, *, id: int = 0, timeout: int = 5000) -> None:
+    def __init__(self, cpu: Cpu, block: Watchdog, /, id: int = 0, timeout: int = 5000) -> None:
         if id != 0:
             raise ValueError(f"WDT({id}) doesn't exist")
         if not isinstance(timeout, int):
