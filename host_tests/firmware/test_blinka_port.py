@@ -2,7 +2,8 @@
 
 import pytest
 
-from support.light import dark, falls, light, waves
+from support.boards import ONE_OF_EACH_IC
+from support.light import cie, dark, falls, faults, light, waves
 
 BOARD = "blinka-bd9423"
 
@@ -50,3 +51,15 @@ def test_the_alarm_ends_a_stalled_program_dark(benches):
     bench.type(b"py import time; time.sleep(5)\r")
     bench.wait(seconds=1.1)
     assert dark(bench)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("board", ONE_OF_EACH_IC)
+def test_every_ic_dims_through_this_port(benches, board):
+    bench = benches(board, overrides={"mcu": {"target": "blinka"}, "dimming.min_pulse": "2us"})
+    light(bench, "min")
+    for level in (99.999, 40):
+        bench.send(f"set {level} 50ms")
+        bench.wait(seconds=2)
+        assert bench.circuit.luminance() == pytest.approx(cie(level), rel=0.07)
+    assert faults(bench) == []

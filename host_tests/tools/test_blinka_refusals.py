@@ -77,6 +77,11 @@ def test_what_a_pi_without_hardware_pwm_cannot_do(host, overrides, key, words):
     assert words in problems(host(), overrides)[key]
 
 
+def test_build_points_to_run(capsys, tmp_path):
+    assert cli.main(["build", "blinka-bd9423", "--out", str(tmp_path)]) == 1
+    assert "backlight run blinka-bd9423" in capsys.readouterr().err
+
+
 def test_sync_needs_hardware_pwm(host):
     synced = BLINKA | {"chip.sync": "external", "chip.sync_frequency": "300kHz", "pins.sync": 19}
     assert "software PWM" in problems(host(), synced, "pico-bd81a74")["pins.sync"]

@@ -50,7 +50,8 @@ def test_a_runtime_with_no_port_is_told_which_has_one():
     ("target", "words", "gpios"),
     [
         ("rp2040", "has no GPIO", (30, 40)),
-        ("rp2350", "has no GPIO", (30,)),
+        ("rp2350", "has no GPIO", (48,)),
+        ("rp2350", "RP2350B", (30, 47)),
         ("esp32", "has no GPIO", (20, 24, 28, 31, 40)),
         ("esp32", "flash", (6, 11)),
         ("esp32", "PSRAM", (16, 17)),
@@ -114,6 +115,12 @@ def test_one_shot_on_circuitpython_needs_a_fail_pin_that_can_count(gpio, words):
     board = wired("rp2040", "circuitpython", fail=gpio)
     assert config_of(board)["PINS"]["fail"] == gpio
     assert_refused(board | {"chip.fail_mode": "one-shot"}, "pins.fail", words)
+
+
+def test_the_rp2350bs_upper_pins_have_four_slices_of_their_own():
+    vouched = {"mcu.allow_pins": [34, 42]}
+    assert config_of(wired("rp2350", adim=34) | vouched)["PINS"]["adim"] == 34
+    assert_refused(wired("rp2350", pwm=34, adim=42) | vouched, "pins.adim", "shares a PWM slice")
 
 
 def test_the_c3_has_no_bus_for_a_second_ic():

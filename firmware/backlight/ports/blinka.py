@@ -71,8 +71,7 @@ class Port(BasePort):
         return host.pin(self.config.PINS[role])
 
     def ticks_ms(self) -> int:
-        now_ns: int = time.monotonic_ns()  # type: ignore[attr-defined, unused-ignore]
-        return now_ns // 1_000_000 % TICKS_PERIOD
+        return time.monotonic_ns() // 1_000_000 % TICKS_PERIOD
 
     def pwm(self, role: str, hz: int, min_hz: int, max_hz: int, pulse_ns: int = 0) -> "_types.Pwm":
         if not min_hz <= hz <= max_hz:

@@ -37,6 +37,8 @@ def run(args: argparse.Namespace) -> int:
     from ..build import build
 
     board = load_for_hardware(args.board)
+    if board.target.name == "blinka":
+        raise UserError(f"a Blinka board needs no build; use `backlight run {args.board}`")
     if args.uf2:
         _write_uf2(board, args.uf2, args.out or Path("build", f"{board.name}.uf2"))
         return 0

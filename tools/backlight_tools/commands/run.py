@@ -5,6 +5,7 @@ import os
 
 from ..errors import UserError
 from . import add_board_argument
+from .build import load_for_hardware
 
 HELP = "run the firmware on this Linux host's pins, through Blinka"
 
@@ -20,9 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .. import profile
-
-    board = profile.load(args.board)
+    board = load_for_hardware(args.board)
     if board.target.name != "blinka":
         raise UserError(
             f"{args.board} is for the {board.target.name}, whose pin numbers mean something else "

@@ -1,4 +1,4 @@
-"""The fixed pin functions of the RP2040 and RP2350A (RP2040 datasheet, section 2.19.2)."""
+"""The fixed pin functions of the RP2040 and RP2350 (RP2040 datasheet, section 2.19.2)."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
@@ -7,7 +7,7 @@ from .pins import PWM_ROLES, Clash, Pins
 
 
 def _slice(gpio: int) -> int:
-    return gpio // 2 % 8
+    return gpio // 2 % 8 if gpio < 32 else 8 + gpio // 2 % 4
 
 
 def _i2c_unit(gpio: int) -> int:

@@ -38,6 +38,12 @@ def _console(*gpios: int, unless: str = "") -> Reserved:
 _ON_USB = "the console is on USB and boot messages do no harm there"
 
 _RP2040 = Pinout("rp2040", range(30), awkward=(23, 24, 25, 29), rules=rp2_pins.RULES)
+_RP2350 = replace(
+    _RP2040,
+    name="rp2350",
+    gpios=range(48),
+    reserved=(Reserved(range(30, 48), "is not on the RP2350A", "the chip is an RP2350B"),),
+)
 _COUNTING = replace(_RP2040, rules=(*rp2_pins.RULES, rp2_pins.counted_fail))
 _ESP32 = Pinout(
     "esp32",
@@ -72,7 +78,7 @@ _BLINKA = Pinout("blinka", range(256), awkward=(0, 1, 2, 3, 14, 15, *range(28, 2
 
 TARGETS = (
     Target("rp2040", "micropython", "rp2", _RP2040),
-    Target("rp2350", "micropython", "rp2", replace(_RP2040, name="rp2350")),
+    Target("rp2350", "micropython", "rp2", _RP2350),
     Target("esp32", "micropython", "esp32", _ESP32),
     Target("esp32s3", "micropython", "esp32", _ESP32S3),
     Target("esp32c3", "micropython", "esp32", _ESP32C3, i2c_buses=1),
