@@ -30,7 +30,7 @@ def hold(error: Exception) -> None:
     import traceback
 
     supervisor.runtime.autoreload = True  # saving a mended file is a way out, like Ctrl-C
-    traceback.print_exception(error)
+    traceback.print_exception(type(error), error, error.__traceback__)
     print("The light is held off. Ctrl-C releases the pins.")
     while True:
         time.sleep(1)

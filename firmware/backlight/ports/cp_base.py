@@ -48,7 +48,8 @@ class BasePort:
         self._lines: list[FailLine] = []
 
     def pin(self, role: str) -> "microcontroller.Pin":
-        found: microcontroller.Pin = getattr(microcontroller.pin, f"GPIO{self.config.PINS[role]}")
+        pins = microcontroller.pin  # type: ignore[attr-defined]  # the stubs leave it out
+        found: microcontroller.Pin = getattr(pins, f"GPIO{self.config.PINS[role]}")
         return found
 
     def release(self, role: str) -> "microcontroller.Pin":

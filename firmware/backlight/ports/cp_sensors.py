@@ -1,5 +1,7 @@
 """CircuitPython's two ways to catch a FAIL pulse while Python is busy."""
 
+import sys
+
 import digitalio
 import keypad
 
@@ -36,11 +38,9 @@ class Counter:
         self._doubt_ms = 0
 
     def look(self, line: "FailLine") -> None:
-        count = self._counter.count
-        active = self._sio[4:8][self._gpio >> 3] >> (self._gpio & 7) & 1 == self._active
-        if self._counter.count != count:  # an edge between the two readings: the level is stale
-            count = self._counter.count
-            active = self._sio[4:8][self._gpio >> 3] >> (self._gpio & 7) & 1 == self._active
+        count, active = self._read()
+        if self._counter.count != count:  # an edge between the two readings would count twice
+            count, active = self._read()
         now = self._port.ticks_ms()
         if count != self._count:
             gap_ms = self._port.since_ms(self._looked_at) + 1
@@ -55,6 +55,10 @@ class Counter:
         else:
             line.end(now, self._doubt_ms)
 
+    def _read(self) -> "tuple[int, bool]":
+        count = self._counter.count
+        return count, self._sio[4:8][self._gpio >> 3] >> (self._gpio & 7) & 1 == self._active
+
     def deinit(self) -> None:
         self._counter.deinit()
 
@@ -65,25 +69,31 @@ class Scanner:
     def __init__(self, port: "BasePort", pin: "Pin", active: int, pull_up: bool) -> None:
         self._port = port
         self._active_low = not active
-        self._low = False
         self._event = keypad.Event()
         # Pressed means low on any line: otherwise `pull` would pull down.
         self._keys = keypad.Keys(
             (pin,), value_when_pressed=False, pull=pull_up, interval=SCAN_US / 1_000_000
         )
+        self._start_over()
+
+    def _start_over(self) -> None:
+        """Only after a reset does the scanner report a level that was there all along."""
+        self._keys.events.clear()
+        self._low = (9, 1, 0) <= sys.implementation.version[:3] < (9, 2, 1)  # what a reset assumes
+        self._keys.reset()
 
     def look(self, line: "FailLine") -> None:
+        self._drain(line)
+        if self._keys.events.overflowed:  # the newest were dropped
+            self._start_over()
+            self._drain(line)
+        self._tell(line, self._port.ticks_ms())
+
+    def _drain(self, line: "FailLine") -> None:
         events, event = self._keys.events, self._event
         while events.get_into(event):
             self._low = event.pressed
             self._tell(line, event.timestamp)
-        if events.overflowed:  # the newest were dropped, so the level has to be learnt again
-            events.clear()
-            self._low = False
-            self._keys.reset()
-            while events.get_into(event):
-                self._low = event.pressed
-        self._tell(line, self._port.ticks_ms())
 
     def _tell(self, line: "FailLine", ticks: int) -> None:
         if self._low == self._active_low:

@@ -58,7 +58,7 @@ class Device:
         if kind not in HARDWARE:
             known = ", ".join(f"{runtime} on {target}" for target, runtime in HARDWARE)
             raise ValueError(f"{kind[1]} on {kind[0]} is not simulated; there is {known}")
-        self._interpreter = (
+        self._runtime_class = (
             circuitpython.CircuitPython if kind[1] == "circuitpython" else MicroPython
         )
         self.boots = 0
@@ -129,7 +129,7 @@ class Device:
     def _boot(self, hardware: Hardware, delay_ns: int, main: bool) -> None:
         cpu = Cpu(self._clock, lambda: self._program(runtime, delay_ns, main))
         ticks = Ticks(cpu, self._ticks_offset_ns)
-        runtime = self._interpreter(cpu, self._console, self._flash, ticks, self.crashes.append)
+        runtime = self._runtime_class(cpu, self._console, self._flash, ticks, self.crashes.append)
         hardware.install(runtime)
         self.runtime, self._console.cpu = runtime, cpu
         self._console.interrupt_byte = CTRL_C

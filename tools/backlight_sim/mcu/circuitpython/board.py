@@ -10,7 +10,7 @@ from ..rp2.slices import CLOCK_HZ
 from ..sandbox import members, module
 from ..wiring import Wiring
 from . import pins
-from .pins import Pads, Peripheral, Pin
+from .pins import Bound, Pads, Peripheral, Pin
 from .pwm import PWMOut
 from .runtime import CircuitPython
 from .serial import I2C, UART, Serial
@@ -22,7 +22,7 @@ WatchDogMode = Enum("WatchDogMode", "RAISE RESET")
 ERASE_NS = 50 * MS
 
 
-class ByteArray(Peripheral):
+class ByteArray(Bound):
     """`microcontroller.nvm`. Only the RP2040 can write without an erase, and only over FFh."""
 
     def __len__(self) -> int:
@@ -95,7 +95,7 @@ class WatchDogTimer(Peripheral):
             cpu.cut()
 
 
-class Runtime(Peripheral):
+class Runtime(Bound):
     def __init__(self, run_reason: RunReason) -> None:
         self.run_reason = run_reason
 
@@ -152,8 +152,11 @@ class Rp2040:
             flash.nvm[:] = self.BLANK_NVM
             flash.read_only = True
 
-        def bound(kind: type[Peripheral]) -> Any:
+        def bound(kind: type[Bound]) -> Any:
             return type(kind.__name__, (kind,), {"runtime": runtime, "pads": self._pads})
+
+        def delay_us(delay: int) -> None:
+            runtime.ticks.sleep_us(delay)
 
         self._watchdog = bound(WatchDogTimer)()
         runtime.on_exit = self._clean_up
@@ -165,7 +168,7 @@ class Rp2040:
                 DigitalInOut=bound(pins.DigitalInOut),
                 **members(pins, "Pull DriveMode"),
             ),
-            module("keypad", Keys=bound(pins.Keys), **members(pins, "Event EventQueue")),
+            module("keypad", Keys=bound(pins.Keys), Event=pins.Event),
             module("memorymap", AddressRange=bound(pins.AddressRange)),
             module(
                 "microcontroller",
@@ -173,7 +176,7 @@ class Rp2040:
                 cpu=SimpleNamespace(frequency=self.CPU_HZ, reset_reason=self._reset_reason),
                 nvm=bound(ByteArray)(),
                 watchdog=self._watchdog,
-                delay_us=lambda delay: runtime.ticks.sleep_us(delay),
+                delay_us=delay_us,
                 reset=runtime.cpu.halt,
                 ResetReason=ResetReason,
             ),

@@ -43,11 +43,14 @@ class Pads:
         return [o for n, o in self.owners.items() if o.uses_slice and not (n ^ gpio) & 0x0E]
 
 
-class Peripheral:
+class Bound:
     """Each boot gets subclasses with the class variables filled in."""
 
     runtime: ClassVar[CircuitPython]
     pads: ClassVar[Pads]
+
+
+class Peripheral(Bound):
     uses_slice = False
     _gpios: Sequence[int] = ()
 
@@ -137,7 +140,7 @@ class Counter(Peripheral):
         self._count += self._edge is not (Edge.FALL if level else Edge.RISE)
 
 
-class AddressRange(Peripheral):
+class AddressRange(Bound):
     """Only as far as the RP2040's GPIO_IN."""
 
     def __init__(self, *, start: int, length: int) -> None:
@@ -207,7 +210,8 @@ class Keys(Peripheral):
         for gpio in self._gpios:
             self.pads.wiring.pull(gpio, pull and not value_when_pressed)
             self.pads.wiring.listen(gpio, self._on_edge)
-        self.reset()
+        # The first scan gives no event, even for a key that is down.
+        self._pressed = [self.pads.wiring.level(gpio) == self._level for gpio in self._gpios]
 
     def reset(self) -> None:
         self._pressed = [False] * len(self._gpios)
