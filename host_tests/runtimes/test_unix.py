@@ -38,8 +38,8 @@ def test_a_fade_keeps_its_pace_while_the_ticks_wrap(unix_benches):
     assert duties[-1] == pytest.approx(cie(80), rel=1e-3)
 
 
-def test_an_open_string_ends_in_lockout_and_clear_brings_the_light_back(unix_bench):
-    bench = light(unix_bench)
+def test_an_open_string_ends_in_lockout_and_clear_brings_the_light_back(unix_benches):
+    bench = light(unix_benches(overrides={"faults.keep_running": False}))
     bench.leds.open(3)
     bench.wait_for("lockout")
     assert dark(bench)
@@ -77,6 +77,7 @@ def test_a_dead_bus_keeps_the_light_off(unix_bench, cause):
 COMMANDS = [
     *("set 40", "set 0.5% 2s", "SET 40,5 %", "set min", "set max", "set 0", "on", "on 1s", "off"),
     *("status", "info", "faults", "clear", "reg", "reg OVPSET", "help", "help set", "py 1 + 1"),
+    "diagnose",
 ]
 
 
@@ -106,8 +107,8 @@ def test_every_command_answers_a_person_too(unix_bench):
     unix_bench.type(b"on\r")
     unix_bench.wait(seconds=1)
     unix_bench.leds.open(1)
-    unix_bench.wait(seconds=1)
-    assert b"! fault led_open" in unix_bench.read()
+    unix_bench.wait(seconds=3)
+    assert b"! fault led_open on string 1" in unix_bench.read()
 
 
 def test_bad_input_gets_an_error_and_changes_nothing(unix_bench):
@@ -141,14 +142,14 @@ def test_a_fault_is_handled_on_half_a_line_with_nobody_reading(unix_bench):
     bench.type(b"help\r" * 10 + b"set 9")
     bench.leds.open(2)
     bench.wait(seconds=5)
-    assert dark(bench) and len(rises(bench)) == 4
+    assert bench.leds.lit() == [1, 3, 4, 5, 6]
     bench.host_reading = True
     bench.wait(ms=200)
-    assert bench.status()["state"] == "lockout"
+    assert bench.status()["state"] == "degraded"
 
 
-def test_ctrl_c_soft_reset_and_reboot_end_dark(unix_bench):
-    bench = light(unix_bench)
+def test_ctrl_c_soft_reset_and_reboot_end_dark(unix_benches):
+    bench = light(unix_benches(overrides={"dimming.power_on": "off"}))
     bench.ctrl_c()
     assert dark(bench) and not bench.running
     bench.soft_reset()
