@@ -59,14 +59,14 @@ class _Transport(SerialTransport):  # type: ignore[misc]
     """
 
     def __init__(self, link: serial.Serial, timeout: float) -> None:
-        link.timeout = link.write_timeout = timeout
+        link.timeout = link.write_timeout = self._timeout = timeout
         self.serial = link
         self.in_raw_repl = self.mounted = False
         self.use_raw_paste = True
         self.is_pty = True  # makes it wait in `read`, where it would poll every 10 ms
 
     def read_until(self, min_num_bytes: int, ending: bytes, **_: Any) -> bytes:
-        limit = self.serial.timeout
+        limit = self._timeout
         return bytes(super().read_until(min_num_bytes, ending, limit, None, 6 * limit))
 
 
@@ -130,7 +130,8 @@ class ReplVolume:
         repl.run("try:\n f.close()\nexcept Exception:\n pass" + _HELPERS + "os.chdir('/')")
 
     def hashes(self, paths: Iterable[str]) -> dict[str, str]:
-        names, found = sorted(paths), {}
+        names = sorted(paths)
+        found: dict[str, str | None] = {}
         for start in range(0, len(names), _HASHES_AT_ONCE):
             some = names[start : start + _HASHES_AT_ONCE]
             found.update(zip(some, self._repl.value(f"[sha(p) for p in {some!r}]"), strict=True))

@@ -40,7 +40,7 @@ class _Image:
             raise damaged
         self.prefix = b""
         self.pages: dict[int, bytes] = {}
-        kinds = set()
+        kinds: set[tuple[int, int]] = set()
         for block in _BLOCK.iter_unpack(data):
             first, second, flags, address, size, _, count, family, payload, last = block
             if (first, second, last) != _MAGIC:
