@@ -29,12 +29,15 @@ class CircuitPythonBoard(Board):
         controller = self.mcu.usb_ctrl
         recovered = self.engine.clock.create_alarm(controller.on_reset_received)
         controller.on_reset_received = lambda: recovered.schedule(_RESET_RECOVERY_NS)
-        self._opened_ns = 0.0
-        self.usb.on_device_connected = self._on_opened
+        self._began_ns = 0.0
+        self.usb.on_device_connected = self._begin
 
     @property
     def booting(self) -> bool:
-        return self.engine.clock.nanos < self._opened_ns + _GREETING_NS or super().booting
+        """Until code.py has ended, or idles as asyncio does. Any other sleep may be the boot's."""
+        idled = self.usb.dtr and self.timer.spun_at_ns > self._began_ns + _GREETING_NS
+        self._started = self._started or idled or not self.running
+        return not self._started
 
     @property
     def busy(self) -> bool:
@@ -53,8 +56,12 @@ class CircuitPythonBoard(Board):
             raise NotImplementedError("CircuitPython's soft reset always runs code.py")
         super().soft_reset()
 
-    def _on_opened(self) -> None:
-        self._opened_ns = self.engine.clock.nanos
+    def _begin(self) -> None:
+        self._began_ns = self.engine.clock.nanos
+
+    def _count_boot(self) -> None:
+        super()._count_boot()
+        self._begin()
 
     def _read_line(self, line: bytes) -> None:
         line = _STATUS_BAR.sub(b"", line)

@@ -10,7 +10,7 @@ from .engine import Engine
 _TIMER = 0x40054000
 _LR, _PC = 14, 15
 _SECOND_US = 1_000_000
-_TICK_US, _SUBTICK_US = 977, 31  # how port_get_raw_ticks() divides each second, up to 9.2
+_TICK_US, _SUBTICK_US = 977, 31  # how port_get_raw_ticks() divides each second in 9.1
 _LITERAL_WORDS = 40
 # The SDK's busy_wait_until(): while the timer's high word is r3 and its low word is below r4.
 _BUSY_WAIT = (0x6A51, 0x4299, 0xD102, 0x6A91, 0x42A1, 0xD3F9)
