@@ -2,20 +2,12 @@
 
 import pytest
 
-from backlight_tools import profile
 from support.boards import SHIPPED
 from support.light import cie, dark, faults, light
 
 pytestmark = pytest.mark.emulator
 
-MICROPYTHON_PICOS = [
-    board
-    for board in SHIPPED
-    if board.startswith("pico-")
-    and profile.load(board).mcu.runtime
-    == "micropython"
-    >= {"target": "rp2040", "runtime": "micropython"}.items()
-]
+MICROPYTHON_PICOS = [b for b in SHIPPED if b.startswith("pico-") and "circuitpython" not in b]
 
 
 @pytest.mark.parametrize("board", MICROPYTHON_PICOS)
