@@ -97,4 +97,5 @@ class CircuitPythonPico(EmulatedPico):
 
     def _finish_boot(self) -> None:
         """CircuitPython waits for over two seconds before it runs code.py."""
-        self._poll(lambda: not self.device.booting, seconds=10)
+        if not self._poll(lambda: not self.device.booting, seconds=10):
+            raise self._failure("code.py was not seen to idle; CircuitPython 9.1 is known to work")
