@@ -16,6 +16,7 @@ class Config(Protocol):
     STRINGS: int  # the fitted strings; bit 0 is string 1
     CURRENT_UA: int  # in one string at full brightness
 
+    TUNED: int  # 1 for the RP2040's own dividers and PIO, in place of the portable path
     UART_BAUD: int  # of the second shell, where there are `uart_tx` and `uart_rx` pins
 
     PWM_HZ: int
@@ -104,7 +105,7 @@ class Pwm(Protocol):
 
 class FailLine(Protocol):
     pulses: int  # how often it was asserted for longer than the filter; the reader zeroes it
-    width_us: int  # of the last such pulse to end; 0 where the port cannot tell
+    width_us: int  # of the last or the longest of those to end; 0 where the port cannot tell
     settling: bool  # asserted, but not yet for as long as the filter
     def asserted(self) -> bool: ...
     def cut_enable(self, armed: bool) -> None:

@@ -31,7 +31,7 @@ class Lines:
     def forget(self, mask: int = BOTH) -> None:
         for bit, line in self._lines:
             if bit & mask:
-                line.pulses = 0
+                line.pulses = line.width_us = 0
 
     def observed(self, mask: int, when: int) -> Observation:
         """What these lines did since `forget`."""

@@ -154,15 +154,18 @@ class MpyPort:
     def pause_us(self, us: int) -> None:
         time.sleep_us(us)
 
-    def output(self, role: str) -> Pin:
+    def output(self, role: str) -> "_types.Output":
         if role not in self._outputs:
             self._outputs[role] = Pin(self.config.PINS[role], Pin.OUT, value=0)
         return self._outputs[role]
 
-    def fail_line(self, role: str, active: int) -> "_types.FailLine":
+    def _input(self, role: str) -> Pin:
         # The pull-up makes a cut wire read steadily. It would upset a divider from the IC's 5 V.
         gpio = self.config.PINS[role]
-        pin = Pin(gpio, Pin.IN) if self.config.FAIL_ON_REG else Pin(gpio, Pin.IN, Pin.PULL_UP)
+        return Pin(gpio, Pin.IN) if self.config.FAIL_ON_REG else Pin(gpio, Pin.IN, Pin.PULL_UP)
+
+    def fail_line(self, role: str, active: int) -> "_types.FailLine":
+        pin = self._input(role)
         line = FailLine(self, pin, active)
         self._inputs.append(pin)
         self._listen(pin, line)

@@ -22,6 +22,7 @@ def _strings(value: object) -> list[int]:
 class Mcu(Section):
     target: str
     runtime: str = "micropython"
+    tuned: Flag = True
     uart_baud: Annotated[int, count(1200, 1_000_000)] = 115_200
     allow_pins: list[Gpio] = []
 
