@@ -67,3 +67,24 @@ uart.write(bytes(1152))
     pico.reset()
     assert pico.read() == b"kept"
     assert b"CircuitPython" in pico.read_file("boot_out.txt")
+
+
+def test_a_stuck_bus_can_be_closed_and_opened_again(running):
+    pico = running("""
+poller = select.poll()
+while True:
+    while not uart.read(1):
+        poller.poll(1)
+    try:
+        with busio.I2C(board.GP5, board.GP4):
+            uart.write(b"open")
+    except RuntimeError:
+        uart.write(b"stuck")
+""")
+    for stuck in (False, True, False):
+        if stuck:
+            pico.cause("bus_stuck")
+        pico.type(b"x")
+        pico.wait(ms=10)
+        assert pico.read() == (b"stuck" if stuck else b"open")
+        pico.heal()

@@ -12,6 +12,7 @@ from ..mcu.wiring import Wiring
 from .engine import Engine
 from .gpio import WiredBank
 from .i2c import WiredI2c
+from .resets import WiredResets
 from .uart import UartHost
 from .usb import UsbSerial
 
@@ -46,6 +47,7 @@ class Board:
         self._line = b""
         self._traceback: list[bytes] = []
         self._started = False
+        WiredResets(self.engine)
         wiring = Wiring(circuit)
         self._bank = WiredBank(self.engine, wiring)
         for unit in (0, 1):
