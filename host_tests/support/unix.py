@@ -17,6 +17,7 @@ from backlight_sim.bench import Bench, BenchError
 from backlight_sim.mcu.console import BUFFER_BYTES, Console
 from backlight_sim.mcu.cpu import FOREVER, Interrupt
 from backlight_sim.mcu.device import Device
+from backlight_sim.mcu.rp2 import assembler
 
 AVAILABLE = importlib.util.find_spec("micropython_unix") is not None
 
@@ -46,12 +47,13 @@ class Interpreter:
             "flash": device.flash,
             "machine": self._machine,
             "mem32": self._machine.mem32,
+            "rp2": runtime.sandbox.stand_ins["rp2"],
             "stdout": runtime.stdio.buffer,
         }
         command = [sys.executable, "-c", "import micropython_unix as m; m.main()"]
         arguments = ["-X", f"heapsize={_HEAP}", _START, device.directory, str(ticks_offset_ns)]
         self._process = subprocess.Popen(
-            command + arguments,
+            [*command, *arguments, Path(assembler.__file__).parent],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
@@ -68,6 +70,10 @@ class Interpreter:
 
     def sync(self):
         """Asked for only to bring the two clocks together."""
+
+    def keep(self, value):
+        """The device gets a name for it."""
+        return value
 
     def idle(self, until):
         # The device has seen no more than a window of the input, and may be waiting for the rest.
@@ -122,8 +128,10 @@ class Interpreter:
                 return self._machine.Pin(gpio)
             case {"bytes": digits}:
                 return bytes.fromhex(digits)
-            case {"handler": gpio}:
-                return lambda _pin: self._serve("handle", gpio)
+            case {"kept": name}:
+                return self._objects[name]
+            case {"handler": source}:
+                return lambda _source: self._serve("handle", source)
         return value
 
     def _send(self, kind, value):

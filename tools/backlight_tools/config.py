@@ -18,7 +18,7 @@ def values(profile: AnyProfile) -> ConfigValues:
         "PINS": dict(profile.pins),
         "STRINGS": sum(1 << (string - 1) for string in profile.leds.strings),
         "CURRENT_UA": round(profile.leds.current * 1e6),
-        "TUNED": 0,
+        "TUNED": int(profile.mcu.tuned and profile.target.port == "rp2"),
         "UART_BAUD": profile.mcu.uart_baud,
         "PWM_HZ": round(dimming.frequency),
         "MIN_PULSE_NS": math.ceil(round(dimming.min_pulse * 1e9, 3)),

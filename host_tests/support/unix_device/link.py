@@ -20,7 +20,7 @@ incoming = b""
 taken = 0  # of `incoming`
 room = 0
 written = bytearray()
-handlers = {}  # GPIO: (handler, pin, hard)
+handlers = {}  # by GPIO or state machine: (handler, its argument, hard)
 
 
 class _Heap:
@@ -84,13 +84,13 @@ def describe(error):
     return type(error).__name__, text.getvalue()
 
 
-def _handle(gpio):
-    handler, pin, hard = handlers[gpio]
+def _handle(source):
+    handler, argument, hard = handlers[source]
     outer = heap.locked, heap.depth
     heap.locked, heap.depth = hard, 0
     if hard:
         micropython.heap_lock()
-    error = attempt(handler, pin)
+    error = attempt(handler, argument)
     if hard:
         micropython.heap_unlock()
     heap.locked, heap.depth = outer

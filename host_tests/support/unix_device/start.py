@@ -1,6 +1,7 @@
 """Turns the unix port into the device, then runs the scripts that the host names.
 
-This directory is MicroPython code. Its arguments: the device's directory, and the tick offset.
+This directory is MicroPython code. Its arguments: the device's directory, the tick offset, and
+the directory of the PIO assembler.
 """
 
 import builtins
@@ -61,6 +62,8 @@ def run_script(path):
 sys.modules["select"] = fake_select
 use_virtual_time(__import__("asyncio").core)
 sys.modules.update(os=fake_files, machine=fake_machine, time=fake_time, sys=Sys())
+sys.path.append(sys.argv[3])
+sys.modules["rp2"] = __import__("fake_rp2")
 builtins.print = console_print
 builtins.open = fake_files.open_file
 fake_time.offset_ns = int(sys.argv[2])

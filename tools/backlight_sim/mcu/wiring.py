@@ -13,6 +13,7 @@ class Wiring:
         self.roles = {gpio: role for role, gpio in circuit.schematic.pins.items()}
         self.uart = Uart(circuit.clock)
         self.on_edge: dict[int, Callable[[bool], None]] = {}
+        self.samplers: dict[int, list[Callable[[int], None]]] = {}  # hardware that reads a pin
         self._outputs: dict[int, Wave | None] = {}
         self._pulled_up: set[int] = set()
         self._levels: dict[int, bool] = {}
@@ -40,12 +41,17 @@ class Wiring:
         level = self.circuit.level(self.roles[gpio]) if gpio in self.roles else None
         return gpio in self._pulled_up if level is None else level
 
+    def pulsing(self, gpio: int) -> bool:
+        output = self._outputs.get(gpio)
+        return output is not None and output.pulsing
+
     def listen(self, gpio: int, on_edge: Callable[[bool], None]) -> None:
         self._levels[gpio] = self.level(gpio)
         self.on_edge[gpio] = on_edge
 
     def release_all(self) -> None:
         self.on_edge.clear()
+        self.samplers.clear()
         self._pulled_up.clear()
         # All pads let go in one instant. The circuit is told one by one, so the enable goes first.
         for gpio in sorted(self._outputs, key=lambda gpio: self.roles.get(gpio) != "en"):
@@ -56,6 +62,8 @@ class Wiring:
             self._notice(self.circuit.schematic.pins[role])
 
     def _notice(self, gpio: int) -> None:
+        for sample in self.samplers.get(gpio, ()):
+            sample(gpio)
         if gpio in self.on_edge and (level := self.level(gpio)) != self._levels[gpio]:
             self._levels[gpio] = level
             self.on_edge[gpio](level)

@@ -1,4 +1,4 @@
-"""MicroPython's `machine` on the RP2040 and RP2350."""
+"""MicroPython's `machine` and `rp2` on the RP2040 and RP2350."""
 
 from .machine import Rp2
 

@@ -8,14 +8,15 @@ class Chip:
     clock_hz: int
     gpios: int
     slices: int
+    pio_blocks: int
     pwm_base: int
     watchdog_base: int
     watchdog_count_ns: int
 
 
 # Erratum RP2040-E1: its watchdog counts twice in each microsecond.
-RP2040 = Chip(125_000_000, 30, 8, 0x40050000, 0x40058000, 500)
-RP2350 = Chip(150_000_000, 48, 12, 0x400A8000, 0x400D8000, 1000)
+RP2040 = Chip(125_000_000, 30, 8, 2, 0x40050000, 0x40058000, 500)
+RP2350 = Chip(150_000_000, 48, 12, 3, 0x400A8000, 0x400D8000, 1000)
 CHIPS = {"rp2040": RP2040, "rp2350": RP2350}
 
 

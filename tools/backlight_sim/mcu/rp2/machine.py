@@ -1,4 +1,4 @@
-"""The peripherals of an RP2040 or RP2350, put together as the `machine` module."""
+"""The peripherals of an RP2040 or RP2350, put together as the `machine` and `rp2` modules."""
 
 from functools import cache, partial
 
@@ -12,8 +12,10 @@ from . import watchdog
 from .family import CHIPS, Chip, channel_of
 from .i2c import I2c
 from .pads import Pad, Pin
+from .pio import Block
 from .pwm import DrivenSlice, Pwm
 from .slices import SLICE_BYTES
+from .state_machine import rp2_module
 
 PWRON_RESET, WDT_RESET = 1, 3
 _ALIAS_BYTES = 0x1000
@@ -66,8 +68,11 @@ class Rp2:
         self._pads = {
             n: Pad(wiring, n, self._slices[channel_of(n) // 2]) for n in range(chip.gpios)
         }
+        self._blocks = [Block(wiring, self._pads, chip.clock_hz) for _ in range(chip.pio_blocks)]
 
     def soft_reset(self) -> None:
+        for block in self._blocks:
+            block.stop()
         self._wiring.on_edge.clear()
         for slice_ in self._slices:
             slice_.frequency_set = False
@@ -81,6 +86,8 @@ class Rp2:
 
     def power_off(self) -> None:
         self._watchdog.stop()
+        for block in self._blocks:
+            block.stop()
         for slice_ in self._slices:
             slice_.cancel()
 
@@ -134,4 +141,4 @@ class Rp2:
             PWRON_RESET=PWRON_RESET,
             WDT_RESET=WDT_RESET,
         )
-        runtime.sandbox.provide(machine)
+        runtime.sandbox.provide(machine, rp2_module(runtime, self._blocks))

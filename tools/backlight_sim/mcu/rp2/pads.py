@@ -20,17 +20,23 @@ class Pad:
         self.gpio = gpio
         self.mode: int | None = None  # None while a peripheral has the pin, or nothing does
         self.latch = False
+        self.pio: object = None  # the block that has the pin
         self._slice = slice_
 
     def select(self, mode: int | None) -> None:
-        self.mode = mode
+        self.mode, self.pio = mode, None
         self._slice.detach(self.gpio)
         driving = mode == Pin.OUT or (mode == Pin.OPEN_DRAIN and not self.latch)
         self.wiring.drive(self.gpio, (HIGH if self.latch else LOW) if driving else None)
 
     def select_pwm(self) -> None:
-        self.mode = None
+        self.mode = self.pio = None
         self._slice.attach(self.gpio)
+
+    def select_pio(self, block: object, level: bool | None) -> None:
+        self.mode, self.pio = None, block
+        self._slice.detach(self.gpio)
+        self.wiring.drive(self.gpio, None if level is None else HIGH if level else LOW)
 
     def write(self, level: object) -> None:
         self.latch = bool(level)
