@@ -19,6 +19,6 @@ def make_safe() -> None:
 
 def run(main: "Main | None" = None, shell: bool = True) -> None:
     """Run the backlight, and `await main(bl)` beside it. However this ends, the light is off."""
-    from . import app
+    from .app import run_safely
 
-    app.run(main, shell)
+    run_safely(main, shell)

@@ -11,8 +11,10 @@ if TYPE_CHECKING:
 
     from ._types import Main, Port
 
+_HEAD_START_MS = 10  # the shell then loads while the start-up sequence waits for the IC
 
-def run(main: "Main | None", shell: bool) -> None:
+
+def run_safely(main: "Main | None", shell: bool) -> None:
     port = open_port()
     light = None
     try:
@@ -43,6 +45,8 @@ async def _serve(light: Backlight, port: "Port", main: "Main | None", shell: boo
     if main:
         tasks.append(asyncio.create_task(main(light)))
     if shell:
+        if light.state == "starting":
+            await asyncio.sleep_ms(_HEAD_START_MS)
         from .terminal import Terminal
 
         for console in port.consoles():

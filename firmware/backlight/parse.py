@@ -28,6 +28,8 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def level_and_fade(text: str) -> "tuple[int, int | None]":
     """The arguments of `set`, in millionths and ms."""
+    if 0 < len(text) < 3 and not text.strip("0123456789"):  # the usual case, quickly
+        return int(text, 10) * 10_000, None
     words = text.replace("%", " % ").split()
     if not words:
         raise ValueError("set needs a level: 0 to 100, or min")

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 LONGEST_LINE = 256
 _BACKLOG = 1024  # bytes of unsent output beyond which more is dropped
 _STALL_MS = 200  # a host that takes nothing for this long has stopped reading
-_BURST = 8  # bytes in or out before the other tasks get their turn
+# Bytes in and out before the other tasks get their turn
+_BURST_IN = 8
+_BURST_OUT = 16
 
 _ESCAPE = 0x1B
 _KILL = 0x15  # Ctrl-U
@@ -60,7 +62,7 @@ class Terminal:
             while byte >= 0:
                 self._take(byte)
                 taken += 1
-                if taken == _BURST or byte in (10, 13):
+                if taken == _BURST_IN or byte in (10, 13):
                     break
                 byte = console.read()
             # A host that sends faster than it reads is slowed down. One that has stopped reading
@@ -74,7 +76,9 @@ class Terminal:
 
     def _take(self, byte: int) -> None:
         previous, self._previous = self._previous, byte
-        if byte in (10, 13):
+        if 32 <= byte < 127 and not self._in_sequence and previous != _ESCAPE:
+            self._append(byte)
+        elif byte in (10, 13):
             if byte == 13 or previous != 13:
                 self._finish_line()
         elif self._in_sequence:
@@ -85,11 +89,14 @@ class Terminal:
         elif byte in (8, 0x7F, _KILL):
             self._erase(self._length if byte == _KILL else 1)
         else:
-            if self._length < LONGEST_LINE:
-                self._line[self._length] = byte
-                if byte != _ESCAPE:
-                    self._echo(bytes((byte,)) if 32 <= byte < 127 else b"?")
-            self._length += 1
+            self._append(byte)
+
+    def _append(self, byte: int) -> None:
+        if self._length < LONGEST_LINE:
+            self._line[self._length] = byte
+            if not self._shell.json and byte != _ESCAPE:
+                self._echo(bytes((byte,)) if 32 <= byte < 127 else b"?")
+        self._length += 1
 
     def _erase(self, count: int) -> None:
         shown = min(self._length, LONGEST_LINE)
@@ -109,6 +116,7 @@ class Terminal:
                 self._send(self._shell.answer(line).encode())
         self._prompted = not self._shell.json
         self._echo(b"> ")
+        self._write_some()  # a short reply is out before the work that it accepted begins
 
     def _text(self, length: int) -> str:
         if length > LONGEST_LINE:
@@ -154,7 +162,6 @@ class Terminal:
             while self._queue:
                 if self._write_some():
                     moved_at = self._port.ticks_ms()
-                    self._stalled = False
                     await asyncio.sleep_ms(0)
                 else:
                     self._stalled = self._stalled or self._port.since_ms(moved_at) > _STALL_MS
@@ -167,11 +174,18 @@ class Terminal:
         queue = self._queue
         write = self._console.write
         sent = 0
-        while queue and sent < _BURST and write(queue[0][self._offset]):
-            sent += 1
-            self._offset += 1
-            if self._offset == len(queue[0]):
-                queue.pop(0)
-                self._offset = 0
+        while queue and sent < _BURST_OUT:
+            data = queue[0]
+            start = at = self._offset
+            end = min(len(data), at + _BURST_OUT - sent)
+            while at < end and write(data[at]):
+                at += 1
+            sent += at - start
+            self._offset = at
+            if at < len(data):
+                break
+            queue.pop(0)
+            self._offset = 0
         self._backlog -= sent
+        self._stalled = self._stalled and not sent
         return sent > 0

@@ -4,7 +4,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from . import config, imports, libraries, outdir
+from . import config, imports, libraries, link, outdir
 from .errors import UserError
 from .profile import AnyProfile
 from .resources import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
@@ -25,12 +25,23 @@ def sources(profile: AnyProfile) -> dict[str, str]:
     }
 
 
+def linked(profile: AnyProfile) -> dict[str, str]:
+    """The same tree with the package joined into what boot.py, the light and the shell each need."""
+    tree = sources(profile)
+    package = {path: tree.pop(path) for path in list(tree) if path.startswith("backlight/")}
+    port = ["ports", f"ports.{profile.target.port}"]
+    if "backlight/ports/rp2_pio.py" in package and profile.mcu.tuned:
+        port.append("ports.rp2_pio")
+    groups = (port, ["controller", "app", f"chips.{profile.ic.module}"], ["terminal", "text"])
+    return tree | link.link(package, [[f"backlight.{name}" for name in each] for each in groups])
+
+
 def compiled(profile: AnyProfile) -> dict[str, bytes]:
-    """The same tree, as bytecode wherever the runtime takes it."""
+    """The device's files: bytecode wherever the runtime takes it."""
     if profile.target.port == "circuitpython":  # its bytecode is not MicroPython's
         return {path: text.encode() for path, text in sources(profile).items()} | libraries.files()
     files = {}
-    for path, text in sources(profile).items():
+    for path, text in linked(profile).items():
         if path in _SCRIPTS:
             files[path] = text.encode()
         else:
@@ -53,6 +64,7 @@ def _compile(path: str, text: str) -> bytes:
         source.write_text(text, encoding="utf-8")
         try:
             process = mpy_cross.run(
+                "-O3",  # no line numbers: they would be those of the joined module
                 *("-s", path, "-o", str(target), str(source)),
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,

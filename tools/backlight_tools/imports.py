@@ -45,10 +45,14 @@ def _imported(path: str, text: str) -> tuple[str, ...]:
     return tuple(names)
 
 
+def is_type_checking(node: ast.AST) -> bool:
+    return isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING"
+
+
 def _run_time_nodes(node: ast.AST) -> Iterator[ast.AST]:
     yield node
     children: Iterable[ast.AST] = ast.iter_child_nodes(node)
-    if isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING":
+    if isinstance(node, ast.If) and is_type_checking(node):
         children = node.orelse
     for child in children:
         if not isinstance(child, ast.expr):

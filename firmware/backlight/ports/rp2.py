@@ -70,7 +70,7 @@ class Pwm:
         self.period_ns = divider * self.steps * 1_000_000_000 // clock
 
     def accept(self, hz: int, min_hz: int, max_hz: int) -> None:
-        """Take the runtime's divider and wrap, asking for a nearby frequency if they are illegal."""
+        """Take the runtime's divider and wrap, or those of the nearest legal frequency."""
         clock = machine.freq() * 16  # the divider has four bits of fraction
         nudge = hz // 1000 + 1
         for _ in range(32):

@@ -4,6 +4,8 @@ Each line has a state machine that reports pulses longer than the filter. In one
 owns EN, and drops it. They are state machines 0 and 1 of PIO0.
 """
 
+# ruff: noqa: F821 (`asm_pio` supplies the instructions)
+
 import time
 
 import rp2
@@ -13,7 +15,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    # `asm_pio` supplies these while it runs a program's function.
     jmp: Any
     label: Any
     wait: Any
@@ -38,7 +39,17 @@ _MOV_Y_OSR = 0xA047
 _SET_PINS = 0xE000
 
 
+# Assembling empties this module's globals for a while, which a running handler would not survive.
+_programs: "dict[tuple[int, bool], Any]" = {}
+
+
 def _program(active: int, cuts: bool) -> "Any":
+    if (active, cuts) not in _programs:
+        _programs[active, cuts] = _assemble(active, cuts)
+    return _programs[active, cuts]
+
+
+def _assemble(active: int, cuts: bool) -> "Any":
     def program() -> None:
         label("idle")
         wait(active, pin, 0)
