@@ -12,6 +12,7 @@ from ..mcu.wiring import Wiring
 from ..wave import HIGH, LOW
 from .counter import CTR, EdgeCounter
 from .engine import Engine
+from .pio import PacedPio
 
 _IO_BANK0 = 0x40014000
 _PWM_EN, _INTR, _INTE = 0xA0, 0xA4, 0xA8
@@ -93,6 +94,7 @@ class WiredBank(RPIO):
         self._engine = engine
         self._wiring = wiring
         self._pwm = WavePwm(engine, wiring)
+        self._pios = [PacedPio(engine, block) for block in mcu.pio]
         self._fed: dict[int, bool] = {}
         engine.replace(mcu.find_peripheral(_IO_BANK0), self)
         engine.replace(mcu.pwm, self._pwm)
@@ -130,4 +132,5 @@ class WiredBank(RPIO):
         # rp2040py takes every call for an edge.
         if self._fed.get(gpio) != level:
             self._fed[gpio] = level
-            self.pins[gpio].set_input_value(level)
+            with self._pios[0].disturbed(), self._pios[1].disturbed():
+                self.pins[gpio].set_input_value(level)
