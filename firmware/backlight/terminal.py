@@ -116,7 +116,8 @@ class Terminal:
                 self._send(self._shell.answer(line).encode())
         self._prompted = not self._shell.json
         self._echo(b"> ")
-        self._write_some()  # a short reply is out before the work that it accepted begins
+        if self._backlog <= 2 * _BURST_OUT:
+            self._write_some()  # a short reply is out before the work that it accepted begins
 
     def _text(self, length: int) -> str:
         if length > LONGEST_LINE:

@@ -34,12 +34,13 @@ def test_from_a_dark_boot_through_a_fault_to_ctrl_c(picos):
 
     start = pico.clock.now
     pico.leds.open(3)
-    pico.wait_for("recovering", seconds=2)
+    pico.wait_until(lambda: falls(pico, "en", start), seconds=1)
+    pico.wait(ms=1)
     assert 20 <= fail_to_stb_us(pico, start) < 30_000
     assert dark(pico)
-    assert "led_open" in faults(pico)[0]["causes"]
     pico.heal()
     pico.wait_for("on", seconds=2)
+    assert "led_open" in faults(pico)[0]["causes"]
     assert pico.leds.lit() == [1, 2, 3, 4, 5, 6]
 
     pico.ctrl_c()
@@ -62,8 +63,8 @@ def test_a_dead_bus_a_one_shot_fault_and_a_soft_reset(picos):
 
     start = light(pico).clock.now
     pico.leds.open(3)
-    pico.wait_for("recovering", seconds=1)
-    assert 20 <= fail_to_stb_us(pico, start) < 1000
+    pico.wait_for("diagnosing", seconds=1)
+    assert 20 <= fail_to_stb_us(pico, start) <= 21
     pico.heal()
     pico.wait_for("on", seconds=2)
 

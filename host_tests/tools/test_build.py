@@ -25,7 +25,7 @@ def test_the_tree_is_bytecode_but_for_the_entry_scripts(tmp_path):
     build.build(board, tmp_path)
     files = tree(tmp_path)
     assert {name for name in files if name.endswith(".py")} == {"boot.py", "main.py"}
-    assert {"backlight/ports/rp2.mpy", "backlight/chips/bd9423_shell.mpy"} < files.keys()
+    assert {"backlight/ports.mpy", "backlight/bd9423_shell.mpy"} < files.keys()
     for name in build.sources(board).keys() - {"boot.py", "main.py"}:
         assert files[name[:-2] + "mpy"][:3] == b"M\x06\x00"  # version 6, no native code
 

@@ -14,6 +14,8 @@ from .imports import is_type_checking
 
 PACKAGE = "backlight"
 
+_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
+
 
 @dataclass(frozen=True)
 class _Symbol:
@@ -46,7 +48,11 @@ def link(sources: Mapping[str, str], groups: Sequence[Sequence[str]]) -> dict[st
         if members:
             units[unit] = members
     for members in units.values():
-        taken: set[str] = set()
+        # `policy.action` becomes a bare name, which no function's own variable may then hide.
+        functions = [
+            n for m in members for n in ast.walk(modules[m].tree) if isinstance(n, _FUNCTIONS)
+        ]
+        taken = {name for function in functions for name in _own_names(function)}
         for name in members:
             _define(name, modules, taken)
     return {_path(unit): _join(unit, members, modules) for unit, members in units.items()}
@@ -104,6 +110,13 @@ def _defined(node: ast.stmt) -> list[str]:
         targets = node.targets if isinstance(node, ast.Assign) else [node.target]
         return [each.id for t in targets for each in ast.walk(t) if isinstance(each, ast.Name)]
     return []
+
+
+def _own_names(function: ast.AST) -> set[str]:
+    nodes = list(ast.walk(function))
+    names = {node.arg for node in nodes if isinstance(node, ast.arg)}
+    names |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+    return names - {name for n in nodes if isinstance(n, ast.Global) for name in n.names}
 
 
 def _constant(node: ast.stmt, module: _Module) -> ast.Constant | None:
@@ -176,13 +189,18 @@ class _Rewriter(ast.NodeTransformer):
             return _use(self._siblings[node.value.id].names[node.attr], node.ctx)
         return self.generic_visit(node)
 
-    def _visit_definition(self, node: ast.FunctionDef | ast.ClassDef) -> ast.AST:
-        found = self._names.get(node.name)
-        if isinstance(found, _Symbol) and node in self._module.tree.body:
-            node.name = found.name
-        return self.generic_visit(node)
-
-    visit_FunctionDef = visit_AsyncFunctionDef = visit_ClassDef = _visit_definition  # type: ignore[assignment]
+    def generic_visit(self, node: ast.AST) -> ast.AST:
+        outer = self._names
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            found = outer.get(node.name)
+            if isinstance(found, _Symbol) and node in self._module.tree.body:
+                node.name = found.name
+        if isinstance(node, _FUNCTIONS):
+            own = _own_names(node)
+            self._names = {name: found for name, found in outer.items() if name not in own}
+        super().generic_visit(node)
+        self._names = outer
+        return node
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.expr:
         """As `format`: newer CPythons write f-strings out with quoting that MicroPython lacks."""
