@@ -8,7 +8,7 @@ from support.light import cie, dark, falls, faults, light, rises, states, waves
 
 
 def test_it_is_micropython_running_compiled_files(unix_bench):
-    reply = unix_bench.send("py import sys, backlight.shell as s; print(sys.version, s.__file__)")
+    reply = unix_bench.send("py import sys, backlight.terminal as s; print(sys.version, s.__file__)")
     assert "MicroPython" in reply["printed"]
     assert reply["printed"].endswith("terminal.mpy\n")
 

@@ -26,7 +26,7 @@ def test_the_tree_is_bytecode_but_for_the_entry_scripts(tmp_path):
     files = tree(tmp_path)
     assert {name for name in files if name.endswith(".py")} == {"boot.py", "main.py"}
     assert {"backlight/ports.mpy", "backlight/bd9423_shell.mpy"} < files.keys()
-    for name in build.sources(board).keys() - {"boot.py", "main.py"}:
+    for name in build.linked(board).keys() - {"boot.py", "main.py"}:
         assert files[name[:-2] + "mpy"][:3] == b"M\x06\x00"  # version 6, no native code
 
 
@@ -76,7 +76,7 @@ def test_the_config_is_integers_and_strings_whatever_the_file_is_called(tmp_path
 
 
 def test_source_that_does_not_compile_writes_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(build, "sources", lambda _: {"main.py": "", "backlight/x.py": "def ("})
+    monkeypatch.setattr(build, "linked", lambda _: {"main.py": "", "backlight/x.py": "def ("})
     with pytest.raises(UserError, match=r"cannot compile backlight/x\.py"):
         build.build(profile.load("pico-bd9423"), tmp_path / "out")
     assert tree(tmp_path) == {}

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
+from backlight_sim.bench import Bench
 from backlight_tools import build, link, profile
-from backlight_tools.simulation import make_bench
 from support.boards import SHIPPED
 from support.light import light
 
@@ -63,7 +63,8 @@ def test_a_module_imported_inside_a_function_stays_apart_until_it_is_used(linked
     "name", [name for name in SHIPPED if profile.load(name).mcu.runtime == "micropython"]
 )
 def test_every_joined_build_lights_and_reports_a_fault(name):
-    with make_bench(name, files=build.linked(profile.load(name))) as bench:
+    board = profile.load(name)
+    with Bench(board.schematic(), build.linked(board)) as bench:
         assert bench.send("py import sys; print(sys.modules['backlight.watch'].__name__)") == {
             "ok": True,
             "printed": "backlight.controller\n",
