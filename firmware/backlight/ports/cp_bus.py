@@ -69,7 +69,7 @@ class Bus:
                     i2c.writeto_then_readfrom(address, out, into)
             finally:
                 i2c.unlock()
-        except RuntimeError:  # a line is low
+        except (RuntimeError, ValueError):  # a line is low, or the controller is still busy
             raise OSError(_EIO)
         except OSError as error:
             # A time-out stalls everything for a second. Opening a stuck bus fails at once instead.

@@ -78,7 +78,8 @@ class LittleFlash(Flash):
     def __init__(self, image: bytes | None = None) -> None:
         super().__init__()
         self.nor = Nor() if image is None else Nor(image)
-        self._littlefs: Any = LittleFS(context=self.nor, mount=False, **SETTINGS)
+        settings: dict[str, Any] = {"context": self.nor, **SETTINGS}
+        self._littlefs: Any = LittleFS(**settings, mount=False)
         if image is None:
             self._littlefs.format()
         self._littlefs.mount()
