@@ -1,0 +1,1 @@
+"""`backlight benchmark`. docs/performance.md has the method."""
