@@ -6,7 +6,13 @@ from backlight_tools import profile
 from support.boards import CORNERS, ONE_OF_EACH_IC, SHIPPED, readings
 from support.light import cie, dark, faults, light, rises
 
-every_board = pytest.mark.parametrize("board", SHIPPED)
+PORTABLE = {"mcu.tuned": False}
+
+every_board = pytest.mark.parametrize(
+    ("board", "path"),
+    [pytest.param(board, {}, id=board) for board in SHIPPED]
+    + [pytest.param(board, PORTABLE, id=f"{board}-portable") for board in ONE_OF_EACH_IC],
+)
 every_corner = pytest.mark.parametrize("corner", CORNERS)
 
 # The frequencies that each datasheet allows; the shipped BD9423 shifts phases.
@@ -43,8 +49,8 @@ def sweep(bench):
 
 @every_board
 @every_corner
-def test_from_min_to_full_with_no_false_fault(benches, board, corner):
-    sweep(benches(board, corner=corner))
+def test_from_min_to_full_with_no_false_fault(benches, board, path, corner):
+    sweep(benches(board, path, corner=corner))
 
 
 @pytest.mark.parametrize(
@@ -56,14 +62,15 @@ def test_under_every_reading_of_the_datasheet(benches, board, reading, corner):
 
 
 @pytest.mark.parametrize(("board", "hz"), [(b, hz) for b, ends in EXTREMES.items() for hz in ends])
-def test_at_both_ends_of_the_frequency_range(benches, board, hz):
-    sweep(benches(board, overrides={"dimming.frequency": f"{hz}Hz"}))
+@pytest.mark.parametrize("path", [{}, PORTABLE], ids=["tuned", "portable"])
+def test_at_both_ends_of_the_frequency_range(benches, board, path, hz):
+    sweep(benches(board, overrides={**path, "dimming.frequency": f"{hz}Hz"}))
 
 
 @every_board
 @every_corner
-def test_impatient_switching_breaks_no_rule(benches, board, corner):
-    bench = benches(board, corner=corner)
+def test_impatient_switching_breaks_no_rule(benches, board, path, corner):
+    bench = benches(board, path, corner=corner)
     for ms in (0, 1, 3, 8, 15, 30, 60, 150, 400):
         for line in ("set 100 0", "off 0", "set min", "off 5ms"):
             bench.send(line)
@@ -73,8 +80,8 @@ def test_impatient_switching_breaks_no_rule(benches, board, corner):
 
 
 @every_board
-def test_boot_is_dark_and_ctrl_c_ends_dark(benches, board):
-    bench = benches(board)
+def test_boot_is_dark_and_ctrl_c_ends_dark(benches, board, path):
+    bench = benches(board, path)
     bench.wait(seconds=1)
     assert rises(bench, "en") == rises(bench, "pwm") == []
     light(bench, 100)
@@ -84,8 +91,10 @@ def test_boot_is_dark_and_ctrl_c_ends_dark(benches, board):
 
 @every_board
 @every_corner
-def test_an_open_string_is_reported_and_survived(benches, board, corner):
-    bench = light(benches(board, overrides={"faults.keep_running": False}, corner=corner), 70)
+def test_an_open_string_is_reported_and_survived(benches, board, path, corner):
+    bench = light(
+        benches(board, overrides={**path, "faults.keep_running": False}, corner=corner), 70
+    )
     bench.leds.open(1)
     bench.wait_for("lockout", seconds=30)
     assert any("led_open" in fault["causes"] for fault in bench.status()["faults"])

@@ -16,7 +16,7 @@ def test_the_light_follows_cie_1931(bench, level):
 def test_levels_use_every_count_of_the_pwm(bench):
     light(bench, 90)
     pulses = set()
-    for step in range(20):
+    for step in range(30):
         bench.send(f"set {90 + step * 0.0004:.4f} 0")
         bench.wait(ms=6)
         pulses.add(bench.pin("pwm").high_ns)

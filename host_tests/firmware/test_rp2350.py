@@ -15,7 +15,9 @@ def test_pwm_counts_at_150_mhz(benches):
 def test_the_high_gpios_have_slices_of_their_own(benches):
     source = """
         from backlight.ports.rp2 import Pwm
-        outputs = [Pwm(0x400A8000, n, hz, 100, 50000) for n, hz in ((15, 5000), (47, 10000))]
+        outputs = [Pwm(0x400A8000, gpio, 1000) for gpio in (15, 47)]
+        for each, hz in zip(outputs, (5000, 10000)):
+            each.tune(hz, 100, 50000, 0)
         print(*[each.steps for each in outputs], machine.mem32[0x400A8000 + 11 * 20 + 16])
     """
     assert printed(run_program(benches, source, board="pico2-bd9423")) == ["30000 15000 14999"]

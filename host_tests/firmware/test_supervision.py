@@ -12,8 +12,10 @@ def short_the_output(bench):
 
 @pytest.mark.parametrize("mode", ["latch", "one-shot"])
 @pytest.mark.parametrize(("width", "heeded"), [(300e-6, False), (700e-6, True)])
-def test_only_a_pulse_longer_than_the_filter_counts(benches, mode, width, heeded):
-    bench = light(benches(overrides={"chip.fail_mode": mode, "faults.filter": "500us"}))
+@pytest.mark.parametrize("tuned", [True, False])
+def test_only_a_pulse_longer_than_the_filter_counts(benches, mode, width, heeded, tuned):
+    settings = {"chip.fail_mode": mode, "faults.filter": "500us", "mcu.tuned": tuned}
+    bench = light(benches(overrides=settings))
     bench.cause("fail_glitch", width)
     bench.wait(seconds=2)
     assert bool(faults(bench)) == heeded

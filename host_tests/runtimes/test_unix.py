@@ -8,7 +8,9 @@ from support.light import cie, dark, falls, faults, light, rises, states, waves
 
 
 def test_it_is_micropython_running_compiled_files(unix_bench):
-    reply = unix_bench.send("py import sys, backlight.terminal as s; print(sys.version, s.__file__)")
+    reply = unix_bench.send(
+        "py import sys, backlight.terminal as s; print(sys.version, s.__file__)"
+    )
     assert "MicroPython" in reply["printed"]
     assert reply["printed"].endswith("terminal.mpy\n")
 
@@ -54,15 +56,16 @@ def test_an_open_string_ends_in_lockout_and_clear_brings_the_light_back(unix_ben
     assert bench.leds.lit() == [1, 2, 3, 4, 5, 6]
 
 
-def test_the_hard_handler_cuts_stb_without_the_heap_and_ignores_noise(unix_benches):
-    bench = light(unix_benches(overrides={"chip.fail_mode": "one-shot"}))
+@pytest.mark.parametrize(("tuned", "latest_ns"), [(True, 21_000), (False, 100_000)])
+def test_stb_is_cut_without_the_heap_and_noise_is_ignored(unix_benches, tuned, latest_ns):
+    bench = light(unix_benches(overrides={"chip.fail_mode": "one-shot", "mcu.tuned": tuned}))
     bench.cause("fail_glitch", 5e-6)
     bench.wait(ms=50)
     assert not faults(bench)
     start = bench.clock.now
     bench.cause("fail_glitch", 1e-3)
     bench.wait_for("recovering")
-    assert 20_000 <= falls(bench, "en", start)[0] - start < 100_000
+    assert 20_000 <= falls(bench, "en", start)[0] - start < latest_ns
 
 
 @pytest.mark.parametrize("cause", [("bus_nack", 1000), ("bus_stuck",)])

@@ -1,4 +1,4 @@
-"""The stand-ins for `machine` accept nothing that MicroPython's published stubs refuse."""
+"""The stand-ins for `machine` and `rp2` accept nothing that the published stubs refuse."""
 
 import pytest
 
@@ -15,8 +15,8 @@ UNPUBLISHED = {
 }
 
 
-def stand_in(benches, board):
-    return run_program(benches, "", board=board).device.runtime.sandbox.stand_ins["machine"]
+def stand_in(benches, board, name="machine"):
+    return run_program(benches, "", board=board).device.runtime.sandbox.stand_ins[name]
 
 
 @pytest.mark.parametrize(("board", "port"), BOARDS.items())
@@ -35,6 +35,15 @@ def test_nor_do_the_objects_that_it_makes(port):
         for method, api in from_object(kind).members.items():
             if method != "ready":  # how the simulator polls a stream
                 assert differences(api, published[name][method], f"{name}.{method}") == []
+
+
+def test_rp2_offers_no_more_than_the_stubs(benches):
+    published = from_stub(stub_file("rp2", "rp2/__init__.pyi"))
+    offered = from_object(stand_in(benches, "pico-bd9423", "rp2"))
+    offered["PIOASMError"].members.clear()  # what it inherits from CPython's Exception
+    assert differences(offered, published, "rp2") == []
+    for method, api in from_object(rp2.state_machine.StateMachine).members.items():
+        assert differences(api, published["StateMachine"][method], method) == []
 
 
 def test_the_comparison_finds_what_would_fail_on_the_device(tmp_path):

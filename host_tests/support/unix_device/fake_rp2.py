@@ -22,9 +22,9 @@ def _forwarded(name):
 
 
 class StateMachine:
-    def __init__(self, number, program=None, freq=-1, **pins):
+    def __init__(self, number, program=None, *, freq=-1, **pins):
         pins = {name: pin.remote for name, pin in pins.items()}
-        self._remote = call("rp2", "StateMachine", (number, program, freq), pins)
+        self._remote = call("rp2", "StateMachine", (number, program), dict(pins, freq=freq))
 
     active = _forwarded("active")
     restart = _forwarded("restart")

@@ -130,9 +130,8 @@ class _Listing:
         return self.word(operation << 13 | upper << 5 | lower)
 
 
-def asm_pio(*, set_init: "Any" = None, **others: object) -> "Callable[[Any], dict[str, Any]]":
-    if others:
-        raise NotImplementedError(f"asm_pio's {min(others)} is not simulated")
+def asm_pio(*, set_init: "Any" = None) -> "Callable[[Any], dict[str, Any]]":
+    """Its other keywords are not simulated, and so are refused."""
 
     def assemble(function: "Any") -> "dict[str, Any]":
         listing, names = _Listing(), function.__globals__

@@ -129,11 +129,18 @@ def rp2_module(runtime: MicroPython, blocks: list[Block]) -> ModuleType:
         return StateMachine(runtime, blocks[number // MACHINES], number % MACHINES)
 
     def state_machine(
-        number: int, program: dict[str, Any] | None = None, /, freq: int = -1, **pins: Pin
+        number: int,
+        program: dict[str, Any] | None = None,
+        /,
+        *,
+        freq: int = -1,
+        in_base: Pin | None = None,
+        set_base: Pin | None = None,
+        jmp_pin: Pin | None = None,
     ) -> StateMachine:
         machine = numbered(number)
         if program is not None:
-            machine.init(program, freq, **pins)
+            machine.init(program, freq, in_base=in_base, set_base=set_base, jmp_pin=jmp_pin)
         return machine
 
     return module(
