@@ -142,7 +142,7 @@ def _use_everything(rig: Rig) -> None:
     rig.order("diagnose")
     rig.wait_until(lambda: any(event["event"] == "diagnosis" for event in rig.events))
     rig.wait_for("on")
-    rig.order("py from backlight.faultlog import Fault")
+    rig.order("py from backlight.controller import Fault")
     rig.order(f"py for n in range({_LOG_ENTRIES}): bl._log.record(Fault(['led_open'], n + 1))")
     rig.wait(seconds=_SAVED_S + 0.5)
     if rig.number("len(bl.faults())") != _LOG_ENTRIES or b"ok" not in rig.uart.read():

@@ -9,11 +9,13 @@ from .figures import TUNED, Values
 
 _ROUNDS = 7
 _ROUND_S = 60
+_IN_PHASE: dict[str, object] = {"chip.phases": 1}  # with phase shift the IC stops at 20 kHz
 
 
-def _lit(program: str, board: str, frequency: str, mode: str = "pwm") -> Bench:
-    settings = {"mcu.tuned": program == TUNED, "dimming.frequency": frequency, "dimming.mode": mode}
-    bench = make_bench(board, settings)
+def _lit(program: str, board: str, frequency: str, settings: dict[str, object]) -> Bench:
+    bench = make_bench(
+        board, {"mcu.tuned": program == TUNED, "dimming.frequency": frequency, **settings}
+    )
     bench.send("set 50")
     bench.wait_for("on")
     bench.wait(seconds=4)
@@ -21,7 +23,7 @@ def _lit(program: str, board: str, frequency: str, mode: str = "pwm") -> Bench:
 
 
 def hybrid(program: str) -> Values:
-    with _lit(program, "pico-bd83a04", "100Hz", "hybrid") as bench:
+    with _lit(program, "pico-bd83a04", "100Hz", {"dimming.mode": "hybrid"}) as bench:
         currents = []
         for level in ("100", "min"):
             bench.send(f"set {level}")
@@ -43,8 +45,8 @@ def _speed(bench: Bench) -> float:
 def speed(program: str) -> Values:
     """The two take turns, and the best round counts, so that other work on the host does not."""
     with (
-        _lit(program, "pico-bd9423", "100Hz") as low,
-        _lit(program, "pico-bd9423", "25kHz") as high,
+        _lit(program, "pico-bd9423", "100Hz", _IN_PHASE) as low,
+        _lit(program, "pico-bd9423", "25kHz", _IN_PHASE) as high,
     ):
         rounds = [(_speed(low), _speed(high)) for _ in range(_ROUNDS)]
     slow, fast = map(max, zip(*rounds, strict=True))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from backlight_sim.bench import BenchError
 from backlight_sim.referee import RuleBroken
 
+from ..errors import UserError
 from . import desktop
 from .figures import BASELINE, Values
 
@@ -73,15 +74,19 @@ def jobs(rows: Collection[str], programs: Collection[str]) -> list[Job]:
     ]
 
 
-def run(planned: list[Job], workers: int) -> Iterator[tuple[Job, Values | Exception]]:
+def _attempt(job: Job) -> Values | str:
+    try:
+        return job.measure(job.program)
+    except (BenchError, RuleBroken, RuntimeError, UserError) as error:
+        return str(error)
+
+
+def run(planned: list[Job], workers: int) -> Iterator[tuple[Job, Values | str]]:
     """Each job as it ends, with its figures or with what stopped it."""
     pool = ProcessPoolExecutor(workers)
     try:
-        futures = {pool.submit(job.measure, job.program): job for job in planned}
+        futures = {pool.submit(_attempt, job): job for job in planned}
         for future in as_completed(futures):
-            try:
-                yield futures[future], future.result()
-            except (BenchError, RuleBroken, RuntimeError) as error:
-                yield futures[future], error
+            yield futures[future], future.result()
     finally:
         pool.shutdown(cancel_futures=True)

@@ -14,11 +14,7 @@ from .figures import BASELINE, TUNED
 COUNTING, COLLECTING, TAKEN_UP, WORKING = 19, 20, 21, 22
 
 _DEVICE = Path(__file__).parent / "device"
-_PROBED_MAIN = """\
-import backlight, probe
-probe.mark_flags({one_shot})
-backlight.run(probe.collect)
-"""
+_PROBED_MAIN = "import backlight, probe\nbacklight.run(probe.main)\n"
 
 
 def _module(name: str) -> dict[str, bytes]:
@@ -50,8 +46,7 @@ class Rig(EmulatedPico):
             files |= _module("baseline")
             files["main.py"] = f"import baseline\nbaseline.run({least_ns}{probe})\n"
         elif probed:
-            one_shot = overrides.get("chip.fail_mode") == "one-shot"
-            files["main.py"] = _PROBED_MAIN.format(one_shot=one_shot)
+            files["main.py"] = _PROBED_MAIN
         super().__init__(self.profile.schematic(), files, boot=False)
         self.marks: dict[int, list[tuple[int, bool]]] = {}
         for gpio in (COUNTING, COLLECTING, TAKEN_UP, WORKING):

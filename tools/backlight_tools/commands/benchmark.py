@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     failures = []
     for done, (job, outcome) in enumerate(plan.run(jobs, args.jobs), 1):
         print(f"{done}/{len(jobs)} {job.name} ({job.program})", file=sys.stderr)
-        if isinstance(outcome, Exception):
+        if isinstance(outcome, str):
             failures.append(f"{job.name} ({job.program}) could not be measured: {outcome}")
         else:
             results[job.program] |= outcome

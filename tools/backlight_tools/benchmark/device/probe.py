@@ -20,7 +20,7 @@ loaded = False
 allocated = -1
 
 
-async def collect(_light: object = None) -> None:
+async def collect() -> None:
     while True:
         await asyncio.sleep_ms(_COLLECT_EVERY_MS)
         if loaded:
@@ -59,21 +59,22 @@ async def _count_heap(ms: int) -> None:
     gc.enable()
 
 
-def mark_flags(one_shot: bool) -> None:
+async def main(light: "Any") -> None:
     """`taken_up` is high while the firmware has a flag in hand. A restart ends at EN low."""
-    from backlight.supervisor import Supervisor
-    from backlight.watch import Watch
+    supervisor = light._supervisor
+    watch = supervisor.watch
+    look = watch.look
+    one_shot = light._config.ONE_SHOT
 
-    look = Watch.look
-
-    def marked(watch: Watch) -> "Any":
-        verdict = look(watch)
+    def marked() -> "Any":
+        verdict = look()
         taken_up(verdict or watch.suspicion or watch.standing)
         return verdict
 
-    def drop_enable(supervisor: Supervisor, _fault: object) -> None:
+    def drop_enable(_fault: object) -> None:
         if not one_shot:  # or else it has been dropped, and may have been raised again
-            supervisor._chip._en.value(0)
+            light._chip._en.value(0)
 
-    setattr(Watch, "look", marked)  # noqa: B010
-    setattr(Supervisor, "_fail", drop_enable)  # noqa: B010
+    watch.look = marked
+    supervisor._fail = drop_enable
+    await collect()
