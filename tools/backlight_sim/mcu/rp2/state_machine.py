@@ -33,8 +33,8 @@ class StateMachine:
         self,
         program: dict[str, Any],
         /,
-        freq: int = -1,
         *,
+        freq: int = -1,
         in_base: Pin | None = None,
         set_base: Pin | None = None,
         jmp_pin: Pin | None = None,
@@ -140,7 +140,7 @@ def rp2_module(runtime: MicroPython, blocks: list[Block]) -> ModuleType:
     ) -> StateMachine:
         machine = numbered(number)
         if program is not None:
-            machine.init(program, freq, in_base=in_base, set_base=set_base, jmp_pin=jmp_pin)
+            machine.init(program, freq=freq, in_base=in_base, set_base=set_base, jmp_pin=jmp_pin)
         return machine
 
     return module(
