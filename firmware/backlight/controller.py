@@ -6,7 +6,6 @@ from . import VERSION
 from .chips import open_chip
 from .curve import FULL, percent
 from .faultlog import Fault
-from .fixed import ONE
 from .keeper import Keeper
 from .protection import WATCHDOG, string_numbers
 from .supervisor import DIAGNOSING, IDLE_MS, LOCKOUT, STARTING, Supervisor
@@ -148,7 +147,7 @@ class Backlight:
             "pwm_steps": pwm.steps,
             "min_pulse_ns": pulses.least * pwm.period_ns // pwm.steps,
             "min_brightness": self.min_brightness,
-            "dimming_ratio": ONE // self._dimmer.least_luminance,
+            "dimming_ratio": self._dimmer.ratio,
             "boot": self._log.boot,
             "uptime_s": self._log.uptime_s,
         }

@@ -23,9 +23,11 @@ class Dimmer:
         self._origin = 0
         self._began = 0
         self._fade_ms = 0
-        least = ONE if self._analog else ONE * pulses.least // pulses.pwm.steps
-        self.least_luminance = least * current.least // current.full if current else least
-        self.min_level = lightness(self.least_luminance)
+        least, full = (1, 1) if self._analog else (pulses.least, pulses.pwm.steps)
+        if current:
+            least, full = least * current.least, full * current.full
+        self.ratio = full // least
+        self.min_level = lightness(ONE * least // full)
 
     def prepare(self) -> None:
         """Set the LED current, still dark."""

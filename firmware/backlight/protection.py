@@ -97,7 +97,9 @@ class Observation:
         return (HELD if mask & self.held else 0) | (PULSED if mask & self.pulsed else 0) or CLEARED
 
     def allows(self, row: Protection) -> bool:
-        fits = row.ending & self.behaviour(row.lines or row.also)
+        behaviour = self.behaviour(row.lines or row.also)
+        # Something else may have pulsed the line before a latch took it, but heat cannot chatter.
+        fits = 0 if row.ending == COOLS_DOWN and behaviour & PULSED else row.ending & behaviour
         too_short = not fits & HELD and 0 < self.width_us < row.least_us
         return bool(fits and row.when & self.when) and not too_short
 

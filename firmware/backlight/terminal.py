@@ -38,6 +38,7 @@ class Terminal:
         self._shell = Shell(light)
         self._line = bytearray(LONGEST_LINE)
         self._length = 0  # counts on past the buffer's end
+        self._unechoed = bytearray()
         self._previous = 0
         self._in_sequence = False  # of an arrow key or the like
         self._prompted = False
@@ -65,6 +66,7 @@ class Terminal:
                 if taken == _BURST_IN or byte in (10, 13):
                     break
                 byte = console.read()
+            self._echo(b"")
             # A host that sends faster than it reads is slowed down. One that has stopped reading
             # is still obeyed: its next command may be `off`.
             limit = 0 if self._shell.rebooting else _BACKLOG // 2
@@ -95,7 +97,7 @@ class Terminal:
         if self._length < LONGEST_LINE:
             self._line[self._length] = byte
             if not self._shell.json and byte != _ESCAPE:
-                self._echo(bytes((byte,)) if 32 <= byte < 127 else b"?")
+                self._unechoed.append(byte if 32 <= byte < 127 else 0x3F)
         self._length += 1
 
     def _erase(self, count: int) -> None:
@@ -133,6 +135,8 @@ class Terminal:
     # Output
 
     def _echo(self, data: bytes) -> None:
+        if self._unechoed:  # a burst of typing goes out as one message
+            data, self._unechoed = bytes(self._unechoed) + data, bytearray()
         if data and not self._shell.json and self._backlog < _BACKLOG:
             self._send(data)
 

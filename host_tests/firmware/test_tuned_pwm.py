@@ -69,3 +69,10 @@ def test_the_hybrid_ratio_of_a_bd83a04_at_80_ma(benches, target):
     least = bench.circuit.luminance()
     light(bench, 100).wait(seconds=2)
     assert bench.circuit.luminance() / least >= 55_000
+
+
+def test_a_fail_pin_beyond_the_reach_of_pio_is_still_watched(benches):
+    bench = light(benches("pico2-bd9423", {"pins.fail": 40, "mcu.allow_pins": [40]}), 70)
+    bench.leds.open(2)
+    bench.wait_for("degraded", seconds=3)
+    assert bench.leds.lit() == [1, 3, 4, 5, 6]

@@ -5,6 +5,8 @@ import math
 from .chips import ConfigValues
 from .profile import AnyProfile
 
+_PIO_PINS = ("en", "fail", "fail1", "fail2")
+
 
 def values(profile: AnyProfile) -> ConfigValues:
     dimming, faults = profile.dimming, profile.faults
@@ -18,7 +20,7 @@ def values(profile: AnyProfile) -> ConfigValues:
         "PINS": dict(profile.pins),
         "STRINGS": sum(1 << (string - 1) for string in profile.leds.strings),
         "CURRENT_UA": round(profile.leds.current * 1e6),
-        "TUNED": int(profile.mcu.tuned and profile.target.port == "rp2"),
+        "TUNED": int(_tuned(profile)),
         "UART_BAUD": profile.mcu.uart_baud,
         "PWM_HZ": round(dimming.frequency),
         "MIN_PULSE_NS": math.ceil(round(dimming.min_pulse * 1e9, 3)),
@@ -34,6 +36,12 @@ def values(profile: AnyProfile) -> ConfigValues:
         "WATCHDOG_MS": 0 if faults.watchdog == "off" else round(faults.watchdog * 1e3),
         **profile.ic.config(profile),
     }
+
+
+def _tuned(profile: AnyProfile) -> bool:
+    """A PIO block reaches 32 GPIOs, so the RP2350B's upper ones get the portable path."""
+    within_reach = all(gpio < 32 for role, gpio in profile.pins.items() if role in _PIO_PINS)
+    return profile.mcu.tuned and profile.target.port == "rp2" and within_reach
 
 
 def source(profile: AnyProfile) -> str:

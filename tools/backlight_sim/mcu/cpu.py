@@ -160,7 +160,8 @@ class Cpu:
 
     def _yield(self) -> None:
         host = self._greenlet.parent
-        if host is None or getcurrent() is not self._greenlet:
+        # A dead program's generators are closed whenever they are collected, even at exit.
+        if host is None or self._greenlet.dead or getcurrent() is not self._greenlet:
             if self.dead:
                 raise Halted
             raise RuntimeError("device code can only be run by the device; use the `py` command")
