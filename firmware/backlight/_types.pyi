@@ -147,6 +147,8 @@ class Port(Protocol):
     def pwm(self, role: str, hz: int, min_hz: int, max_hz: int, pulse_ns: int = 0) -> Pwm:
         """A low PWM output, within the limits after rounding. `pulse_ns` is its least pulse."""
     def fail_line(self, role: str, active: int) -> FailLine: ...
+    def edge_pending(self) -> bool:
+        """Whether `fail_edge` is about to return."""
     async def fail_edge(self) -> None:
         """Wait until a FAIL line may have changed."""
     def bus(self, sda: str, scl: str) -> Bus: ...

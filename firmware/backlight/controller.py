@@ -191,6 +191,11 @@ class Backlight:
         finally:
             self.shutdown()
 
+    def attend(self) -> None:
+        """Answer a FAIL edge now. asyncio has no priorities, so long steps call this between."""
+        if self._port.edge_pending() and self._pass():
+            self._busy.set()
+
     def _require_open(self) -> None:
         if self._closed:
             raise ValueError("the backlight was shut down; reset the board")

@@ -23,6 +23,8 @@ class Dimmer:
         self._origin = 0
         self._began = 0
         self._fade_ms = 0
+        # On average a duty waits for half a pass and half a PWM period before it is on the pin.
+        self._lag_ms = pulses.pwm.period_ns // 2_000_000 + 1
         least, full = (1, 1) if self._analog else (pulses.least, pulses.pwm.steps)
         if current:
             least, full = least * current.least, full * current.full
@@ -44,7 +46,7 @@ class Dimmer:
         self._origin = self.level
         self.target = level
         self._began = self._port.ticks_ms()
-        self._fade_ms = fade_ms
+        self._fade_ms = fade_ms - self._lag_ms
         self.step()
 
     def step(self) -> None:

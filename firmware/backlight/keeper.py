@@ -62,7 +62,8 @@ class Keeper:
         rest = (self._log.added & 0xFFFF) << 6 | supervisor.failures << 1 | supervisor.wanted
         if rest != self._rest or supervisor.level != self._level:
             self._important = self._important or rest != self._rest
-            self._rest, self._level = rest, supervisor.level
+            self._rest = rest
+            self._level = supervisor.level
             self._changed_s = now_s
             if self._dirty_s < 0:
                 self._dirty_s = now_s

@@ -59,6 +59,7 @@ class Terminal:
         console = self._console
         while True:
             byte = await console.receive()
+            self._light.attend()
             taken = 0
             while byte >= 0:
                 self._take(byte)
@@ -67,6 +68,7 @@ class Terminal:
                     break
                 byte = console.read()
             self._echo(b"")
+            self._light.attend()
             # A host that sends faster than it reads is slowed down. One that has stopped reading
             # is still obeyed: its next command may be `off`.
             limit = 0 if self._shell.rebooting else _BACKLOG // 2
@@ -165,7 +167,9 @@ class Terminal:
             self._output_waiting.clear()
             moved_at = self._port.ticks_ms()
             while self._queue:
+                self._light.attend()
                 if self._write_some():
+                    self._light.attend()
                     moved_at = self._port.ticks_ms()
                     await asyncio.sleep_ms(0)
                 else:

@@ -93,6 +93,9 @@ class BasePort:
     def _sensor(self, role: str, active: int, pull_up: bool) -> "Sensor":
         return Level(self, self.release(role), active, pull_up)
 
+    def edge_pending(self) -> bool:
+        return False  # nothing interrupts; the lines are polled
+
     async def fail_edge(self) -> None:
         while True:
             changed = cutting = False

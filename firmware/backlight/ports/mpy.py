@@ -22,6 +22,22 @@ _UART_BUFFER = 512
 LONGEST_SPIN_US = 200  # a handler waits out a filter up to this long; the task, a longer one
 
 
+class EdgeFlag:
+    """Set from a handler. It wakes one task, and any other may see that it is set."""
+
+    def __init__(self) -> None:
+        self.is_set = False
+        self._flag = asyncio.ThreadSafeFlag()
+
+    def set(self) -> None:
+        self.is_set = True
+        self._flag.set()
+
+    async def wait(self) -> None:
+        await self._flag.wait()
+        self.is_set = False
+
+
 class FailLine:
     """Times the line's pulses in an interrupt handler, and again by polling in case one is lost."""
 
@@ -137,7 +153,7 @@ class MpyPort:
     def __init__(self, config: "_types.Config") -> None:
         self.config = config
         self.runtime = "MicroPython " + ".".join(str(n) for n in sys.implementation.version[:3])
-        self.edge_flag = asyncio.ThreadSafeFlag()
+        self.edge_flag = EdgeFlag()
         self._outputs: dict[str, Pin] = {}
         self._inputs: list[Pin] = []
         self._watchdog: machine.WDT | None = None
@@ -173,6 +189,9 @@ class MpyPort:
 
     def _listen(self, pin: Pin, line: FailLine) -> None:
         pin.irq(line.on_edge, Pin.IRQ_FALLING | Pin.IRQ_RISING)
+
+    def edge_pending(self) -> bool:
+        return self.edge_flag.is_set
 
     async def fail_edge(self) -> None:
         await self.edge_flag.wait()
