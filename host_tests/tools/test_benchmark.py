@@ -25,7 +25,7 @@ def test_high_spans_are_clipped_to_the_window():
         ([(0, PERIOD, 11), (1, PERIOD, 12), (2, PERIOD, 13)], 0, 0),
         ([(0, PERIOD, 9), (1, PERIOD, 8), (2, PERIOD, 7)], 0, 0),
         ([(0, PERIOD, 11), (3, PERIOD, 12), (4, PERIOD, 13)], 2, 0),
-        ([(0, PERIOD, 11), (0.9, PERIOD, 12), (2, PERIOD, 13)], 0, 1),
+        ([(0, PERIOD, 11), (0.9, PERIOD, 12), (1.9, PERIOD, 13)], 0, 1),
         ([(0, PERIOD, 11), (1, PERIOD + 8, 12), (2, PERIOD, 13)], 0, 1),
         ([(0, PERIOD, 12), (1, PERIOD, 11), (2, PERIOD, 13)], 0, 1),
     ],

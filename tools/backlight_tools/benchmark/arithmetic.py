@@ -27,8 +27,8 @@ def fade_flaws(before: Wave, changes: Sequence[tuple[int, Wave]]) -> tuple[int, 
     first, last = changes[0], changes[-1]
     rising = last[1].high_ns > before.high_ns
     malformed = 0
-    for (_, old), (time, new) in pairwise([(first[0], before), *changes]):
-        offset = (time - first[0]) % period
+    for (since, old), (time, new) in pairwise([(first[0], before), *changes]):
+        offset = (time - since) % period
         malformed += (
             new.period_ns != period
             or min(offset, period - offset) > _ROUNDING_NS

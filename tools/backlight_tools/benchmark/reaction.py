@@ -43,7 +43,8 @@ class Trials:
         self.rig.order("py import probe; probe.loaded = True")
         self._command()
         self._stop_commands = self.rig.every(250 * US, self._listen)
-        self.rig.wait(ms=50)
+        if not self._within(300, lambda: self._commands > 2 and self.rig.rises(COLLECTING)):
+            raise RuntimeError("the load did not start")
 
     def _command(self) -> None:
         self._commands += 1
@@ -59,7 +60,11 @@ class Trials:
         self._stop_commands()
         self.rig.wait(ms=60)
         self.rig.board.type(b"py while True: pass\r")
-        self.rig.wait(ms=100)
+        self.rig.wait(ms=60)
+        since = self.rig.clock.now
+        self.rig.wait(ms=_PULSE_PATIENCE_MS)
+        if self.rig.rises(COLLECTING, since) or not self.rig.board.busy:
+            raise RuntimeError("the program is not stuck")
         self._stuck, self._longest_gap_ms = True, 0.3
 
     def _within(self, ms: float, happened: Callable[[], object]) -> bool:

@@ -3,6 +3,9 @@
 It has a CIE fade, a pin interrupt that wakes a task to drop EN, and a shell without echo.
 """
 
+# It is checked with the host's tools, against CPython's library.
+# mypy: disable-error-code="import-not-found, attr-defined, arg-type"
+
 import asyncio
 import json
 import sys

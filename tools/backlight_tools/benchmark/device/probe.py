@@ -1,5 +1,8 @@
 """Instruments that go beside the firmware and beside the baseline. They signal on spare GPIOs."""
 
+# It is checked with the host's tools, against CPython's library.
+# mypy: disable-error-code="import-not-found, attr-defined"
+
 import asyncio
 import gc
 
