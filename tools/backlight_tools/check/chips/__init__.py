@@ -1,0 +1,1 @@
+"""One module per IC, named like its `Chip.module`, with the `RULES` of its datasheet."""
