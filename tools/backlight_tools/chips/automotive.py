@@ -1,11 +1,14 @@
 """What the automotive ICs share: a SYNC pin, and FAIL lines that may hang on their regulator."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Annotated
 
+from pydantic import PlainValidator
+
 from ..profile import sections
-from ..profile.fields import Farads, Henries, Hertz, Ohms, choice
+from ..profile.fields import Farads, Henries, Hertz, Ohms, choice, quantity
 from ..profile.model import AnyProfile
 from ..profile.problems import RuleError
 from ..profile.rules import require_range
@@ -15,7 +18,15 @@ from . import ConfigValues
 MCU_VOLTS = 3.3
 _MCU_MOST_VOLTS = 3.6
 # The levels that every supported MCU reads as high and as low.
-_MCU_HIGH_VOLTS, _MCU_LOW_VOLTS = 0.75 * MCU_VOLTS, 0.8
+MCU_HIGH_VOLTS, MCU_LOW_VOLTS = 0.75 * MCU_VOLTS, 0.8
+
+
+def _thermal_resistance(value: object) -> float:
+    number = re.fullmatch(r"([0-9]{1,3}(?:[.,][0-9]{1,2})?) *(?:(?:°?C|K)/W)?", str(value).strip())
+    degrees = float(number[1].replace(",", ".")) if number else 0
+    if degrees < 1:
+        raise ValueError('write a thermal resistance such as "30.1°C/W", from 1 to 999')
+    return degrees
 
 
 class Settings(sections.ChipSection):
@@ -35,10 +46,15 @@ class Parts(sections.Parts):
     r_comp: Ohms | None = None
     c_comp: Farads | None = None
     c_iss: Farads | None = None
+    theta_ja: Annotated[float | None, PlainValidator(_thermal_resistance)] = None
 
     @property
     def ovp_ratio(self) -> float:
         return 1 + self.r_ovp_top / self.r_ovp_bottom
+
+
+class Supply(sections.Supply):
+    ambient: Annotated[float | None, quantity("degC", -273, 1000)] = None  # the hottest
 
 
 @dataclass(frozen=True)
@@ -99,7 +115,7 @@ class PullUp:
         elif bottom:
             raise RuleError("parts.r_fail_bottom", 'has no use without chip.fail_pullup = "reg"')
         volts = self.reg_volts[1] if on_reg else MCU_VOLTS
-        least = max(self.least_ohms, self.on_ohms * (volts / _MCU_LOW_VOLTS - 1))
+        least = max(self.least_ohms, self.on_ohms * (volts / MCU_LOW_VOLTS - 1))
         if top and top < least:
             raise RuleError(
                 "parts.r_fail",
@@ -116,10 +132,10 @@ class PullUp:
                 f"section {self.section}), so a 3.3V MCU needs a divider such as 100k over 150k",
             )
         low, high = (volts * bottom / (top + bottom) for volts in self.reg_volts)
-        if low < _MCU_HIGH_VOLTS or high > _MCU_MOST_VOLTS:
+        if low < MCU_HIGH_VOLTS or high > _MCU_MOST_VOLTS:
             raise RuleError(
                 "parts.r_fail_bottom",
                 f"gives the MCU {show(low, 'V')} to {show(high, 'V')}, where a high is "
-                f"{show(_MCU_HIGH_VOLTS, 'V')} to {show(_MCU_MOST_VOLTS, 'V')}; "
+                f"{show(MCU_HIGH_VOLTS, 'V')} to {show(_MCU_MOST_VOLTS, 'V')}; "
                 f"use about {show(1.5 * top, 'ohm')}",
             )

@@ -3,8 +3,7 @@
 from itertools import pairwise
 from typing import Annotated
 
-from ..profile import sections
-from ..profile.fields import Amps, Farads, Ohms, Tolerance, count, quantity
+from ..profile.fields import Amps, Farads, Ohms, Tolerance, Volts, count, quantity
 from ..profile.model import Profile
 from ..profile.problems import RuleError
 from ..profile.rules import require_range
@@ -12,15 +11,15 @@ from ..units import show
 from . import Chip, ConfigValues, automotive, boost
 from .adim import AdimFilter, spread
 
-_RANGES = "Recommended Operating Conditions"
-_CONSTANTS = "Operating Conditions, External Constant Range"
+RANGES = "Recommended Operating Conditions"
+CONSTANTS = "Operating Conditions, External Constant Range"
 _CHANNELS = 4
-_ISET_VOLTS = _OVP_VOLTS = 1.21
+ISET_VOLTS = _OVP_VOLTS = 1.21
 _ADIM_LEAK_AMPS = 1e-6
 _ALPHA = ((4.6e3, 0.894), (10e3, 0.947), (20e3, 0.98), (33.3e3, 1.0), (51e3, 1.013))  # 2.5
 _CONTROL_VOLTS = ((0.0228, 0.42), (0.0403, 0.52), (0.0801, 0.76), (0.11, 0.93))  # 2.1
-_SYNC = automotive.SyncWindow(shares=(0.9, 1.1), hz=(200e3, 700e3), section="2.7")
-_PULL_UP = automotive.PullUp(reg_volts=(4.7, 5.3), on_ohms=2e3, section="3.1.3", least_ohms=10e3)
+SYNC = automotive.SyncWindow(shares=(0.9, 1.1), hz=(200e3, 700e3), section="2.7")
+PULL_UP = automotive.PullUp(reg_volts=(4.7, 5.3), on_ohms=2e3, section="3.1.3", least_ohms=10e3)
 
 
 def _interpolate(table: tuple[tuple[float, float], ...], x: float) -> float:
@@ -29,30 +28,49 @@ def _interpolate(table: tuple[tuple[float, float], ...], x: float) -> float:
     return y0 + (y1 - y0) * (x - x0) / (x1 - x0)
 
 
+def oscillator_hz(r_rt: float) -> float:
+    return 1.132e10 / r_rt * _interpolate(_ALPHA, r_rt)
+
+
+def control_volts(amps: float) -> float:
+    """What the converter keeps on the lowest LED pin, typically."""
+    return _interpolate(_CONTROL_VOLTS, amps)
+
+
+def iset_amps(volts: float, r_iset: float) -> float:
+    return 1e3 * volts / r_iset
+
+
 class Settings(automotive.Settings):
     bundle: Annotated[int, count(1, _CHANNELS, "1.6")] = 1
 
 
 class Parts(automotive.Parts):
-    r_rt: Annotated[float, quantity("ohm", 4.6e3, 51e3, _CONSTANTS)]
+    r_rt: Annotated[float, quantity("ohm", 4.6e3, 51e3, CONSTANTS)]
     r_iset: Annotated[float, quantity("ohm", 11e3, 53e3, "1.1")]
     r_csh: Ohms | None = None
     r_adim: Ohms | None = None
     c_adim: Farads | None = None
-    c_out: Annotated[float | None, quantity("F", 20e-6, 100e-6, _CONSTANTS)] = None
-    c_reg: Annotated[float | None, quantity("F", 1e-6, 4.7e-6, _CONSTANTS)] = None
-    c_plset: Annotated[float | None, quantity("F", 1e-12, 10e-9, _CONSTANTS)] = None
+    c_out: Annotated[float | None, quantity("F", 20e-6, 100e-6, CONSTANTS)] = None
+    c_reg: Annotated[float | None, quantity("F", 1e-6, 4.7e-6, CONSTANTS)] = None
+    c_plset: Annotated[float | None, quantity("F", 1e-12, 10e-9, CONSTANTS)] = None
     c_vcc: Farads | None = None
     diode_leakage: Amps | None = None
+    l_rating: Amps | None = None
+    diode_rating: Amps | None = None
+    diode_voltage: Volts | None = None
+    c_out_voltage: Volts | None = None
+    fuse: Amps | None = None
 
     @property
     def rt_hz(self) -> float:
-        return 1.132e10 / self.r_rt * _interpolate(_ALPHA, self.r_rt)
+        return oscillator_hz(self.r_rt)
 
 
-class Supply(sections.Supply):
+class Supply(automotive.Supply):
     adim: Annotated[float | None, quantity("V", 0.4, 5, "1.2")] = None
     mcu_tolerance: Tolerance = 0.03  # of the 3.3 V that ADIM is made from
+    vout_ripple: Volts | None = None  # the most that the design allows, peak to peak
 
 
 Board = Profile[Settings, Parts, Supply]
@@ -63,17 +81,17 @@ def channel_amps(board: Board) -> float:
 
 
 def led_pin_volts(board: Board) -> float:
-    return _interpolate(_CONTROL_VOLTS, channel_amps(board))
+    return control_volts(channel_amps(board))
 
 
 def _vcc(board: Board) -> None:
     for key, least in (("vin", 5.5), ("vin_min", 4.5), ("vin_max", 5.5)):  # it starts at 5.5 V
         if volts := getattr(board.supply, key):
-            require_range(f"supply.{key}", volts, "V", least, 48, _RANGES)
+            require_range(f"supply.{key}", volts, "V", least, 48, RANGES)
 
 
 def _pwm(board: Board) -> None:
-    require_range("dimming.frequency", board.dimming.frequency, "Hz", 100, 25e3, _RANGES)
+    require_range("dimming.frequency", board.dimming.frequency, "Hz", 100, 25e3, RANGES)
 
 
 def _bundles_fit(board: Board) -> None:
@@ -90,8 +108,8 @@ def _current(board: Board) -> None:
     amps, r_iset = channel_amps(board), board.parts.r_iset
     what = "a channel's share, which chip.bundle divides,"
     require_range("leds.current", amps, "A", 0.02, 0.12, "1.1", what)
-    volts = min(board.supply.adim or _ISET_VOLTS, _ISET_VOLTS)
-    full = 1e3 * volts / r_iset
+    volts = min(board.supply.adim or ISET_VOLTS, ISET_VOLTS)
+    full = iset_amps(volts, r_iset)
     if amps > 1.02 * full or (amps < 0.98 * full and "adim" not in board.pins):
         raise RuleError(
             "leds.current",
@@ -120,13 +138,13 @@ def _adim(board: Board) -> ConfigValues:
         ohms=ohms,
         farads=spread(parts.c_adim, tolerances.capacitors),
         floor_volts=floor + _ADIM_LEAK_AMPS * ohms[1],
-        full_volts=min(channel_amps(board) * parts.r_iset / 1e3, _ISET_VOLTS),
+        full_volts=min(channel_amps(board) * parts.r_iset / 1e3, ISET_VOLTS),
         section="1.2",
     ).config()
 
 
 def _sync(board: Board) -> ConfigValues:
-    return _SYNC.config(board, board.parts.rt_hz)
+    return SYNC.config(board, board.parts.rt_hz)
 
 
 def _ovp(board: Board) -> None:
@@ -169,7 +187,7 @@ CHIP = Chip(
         _current,
         _adim,
         _sync,
-        _PULL_UP.config,
+        PULL_UP.config,
         _ovp,
         _short_clears_spread,
         _switch_carries_load,
@@ -178,5 +196,5 @@ CHIP = Chip(
             board, "parts.r_csh", board.parts.r_csh, 0.1, led_pin_volts(board), "block 16.9"
         ),
     ),
-    config=lambda board: {**_adim(board), **_sync(board), **_PULL_UP.config(board)},
+    config=lambda board: {**_adim(board), **_sync(board), **PULL_UP.config(board)},
 )
