@@ -59,7 +59,7 @@ class Bench:
         self.device, self._console = self._make_device(files, ticks_start_ms)
         self.device.reset(power_on=True)
         if boot:
-            self._finish_boot()
+            self.finish_boot()
 
     def _make_device(
         self, files: Mapping[str, str | bytes], ticks_start_ms: int
@@ -113,7 +113,7 @@ class Bench:
         """Wait until the firmware has reset itself and is up again."""
         boots = self.device.boots
         self.wait_until(lambda: self.device.boots != boots, seconds)
-        self._finish_boot()
+        self.finish_boot()
 
     def drain(self, seconds: float = 2) -> None:
         """Wait until the firmware has taken all input and fallen silent, or for `seconds`."""
@@ -128,7 +128,7 @@ class Bench:
 
     def send(self, line: str, seconds: float = 5) -> Report:
         """Give the shell a command, and return its JSON reply."""
-        self._finish_boot()
+        self.finish_boot()
         if self._typed:
             self._typed = False
             self.drain()
@@ -146,7 +146,7 @@ class Bench:
     def type(self, data: bytes) -> None:
         """Put raw bytes on the port. No time passes."""
         self._typed, self._json_boot = True, 0
-        self._console.type(data)
+        self._transmit(data)
 
     def read(self) -> bytes:
         """All that has arrived since the last `read`. No time passes."""
@@ -207,24 +207,26 @@ class Bench:
         if interrupt:
             self.ctrl_c()
         self.device.soft_reset(main)
-        self._finish_boot()
+        self.finish_boot()
 
     def reset(self) -> None:
         """Reset the MCU alone, as `machine.reset()` does. The IC keeps its supply."""
+        self.circuit.trace.tell("cause", "reset", ())
         self.device.reset()
-        self._finish_boot()
+        self.finish_boot()
 
     def power_cycle(self, seconds: float = 1) -> None:
         """Take the MCU's supply and VIN away for that long."""
         vin = self.circuit.vin
+        self.circuit.trace.tell("cause", "power-cycle", ())
         self.device.power_off()
         self.circuit.set_vin(0)
         self.wait(seconds)
         self.circuit.set_vin(vin)
         self.device.reset(power_on=True)
-        self._finish_boot()
+        self.finish_boot()
 
-    def _finish_boot(self) -> None:
+    def finish_boot(self) -> None:
         self._poll(lambda: not self.device.booting, seconds=1)
 
     def _poll(self, predicate: Callable[[], object], seconds: float, step_us: float = 1000) -> bool:
@@ -237,7 +239,7 @@ class Bench:
 
     def _ask(self, line: bytes, seconds: float) -> Report:
         self._replies.clear()
-        self._console.type(line + b"\r")
+        self._transmit(line + b"\r")
         self._poll(lambda: self._replies or not self.running, seconds, step_us=200)
         if not self._replies:
             raise self._failure(f"no reply to {line.lstrip(_ERASE_LINE)!r}")
@@ -248,11 +250,16 @@ class Bench:
             message += "; the program has ended"
         return BenchError("\n".join([message, *map(describe, self.device.crashes[-1:])]))
 
+    def _transmit(self, data: bytes) -> None:
+        self.circuit.trace.tell("serial", "in", data)
+        self._console.type(data)
+
     def _receive(self, data: bytes) -> None:
         self._received += len(data)
         self._unread += data
         *lines, self._line = (self._line + data).split(b"\n")
         for line in lines:
+            self.circuit.trace.tell("serial", "out", line)
             if line == b"ok\r":  # the reply to `json off`
                 self._json_boot = 0
                 self._replies.append({"ok": True})

@@ -78,6 +78,7 @@ class I2cBus:
     def _address(self, direction: str, address: int, hz: float) -> None:
         if self.stalls():
             raise BusTimeout(f"a line of the bus on {self._sda} is held low")
+        self._trace.tell("i2c_hz", self._sda, hz)
         if self.nacks:
             self.nacks -= 1
         elif self._target.answers(address, hz):

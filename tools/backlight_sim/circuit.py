@@ -115,10 +115,12 @@ class Circuit:
         if not cause.required <= len(args) <= len(cause.arguments):
             raise ValueError(f"usage: {cause.usage}")
         cause.apply(*args)
+        self.trace.tell("cause", name, args)
         self.settle()
 
     def heal(self) -> None:
         """Take every cause away. What the IC has latched stays latched."""
+        self.trace.tell("cause", "heal", ())
         self.vin = self.schematic.supply["vin"]
         self.temperature = AMBIENT
         self.output.shorted = False
@@ -149,6 +151,8 @@ class Circuit:
     def settle(self) -> None:
         """Judge the whole circuit afresh, after any change, and book the next time to do so."""
         agenda, output = self.agenda, self.output
+        if self.trace.analog:
+            self.trace.tell("vout", "vout", self.vout)
         for _ in range(MOST_PASSES):
             agenda.due = math.inf
             output.begin(self.vin)
@@ -180,6 +184,7 @@ class Circuit:
         for role, bus in self.buses.items():
             if self._levels.setdefault(role, True) == bus.stuck:
                 self._levels[role] = not bus.stuck
+                self.trace.tell("level", role, not bus.stuck)
                 changed.append(role)
         return changed
 

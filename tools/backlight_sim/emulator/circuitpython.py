@@ -95,7 +95,7 @@ class CircuitPythonPico(EmulatedPico):
         self.board.type_on_usb(bytes([CTRL_C]))
         self._poll(lambda: not self.running, seconds=1)
 
-    def _finish_boot(self) -> None:
+    def finish_boot(self) -> None:
         """CircuitPython waits for over two seconds before it runs code.py."""
         if not self._poll(lambda: not self.device.booting, seconds=10):
             raise self._failure("code.py was not seen to idle; CircuitPython 9.1 is known to work")

@@ -66,6 +66,7 @@ class Device:
         self.crashes: list[BaseException] = []
         self.runtime: MicroPython | None = None
         self._clock = circuit.clock
+        self._announce = partial(circuit.trace.tell, "mcu")
         self._console = console
         self._flash = flash
         self._ticks_start_ms = ticks_start_ms
@@ -118,6 +119,7 @@ class Device:
             self._hardware.power_off()
         self._hardware = None
         self._wiring.release_all()
+        self._announce("unpowered")
 
     def _stop(self) -> None:
         runtime, self.runtime = self.runtime, None
@@ -135,14 +137,17 @@ class Device:
         self._console.interrupt_byte = CTRL_C
         self.boots += 1
         self.running = True
+        self._announce("booting")
 
     def _program(self, runtime: MicroPython, delay_ns: int, main: bool) -> None:
         cpu = runtime.cpu
         with contextlib.suppress(SystemExit):
             with contextlib.suppress(Interrupt):
                 cpu.spend(delay_ns)
+                self._announce("running")
                 runtime.run_program(main)
             self.running = False
+            self._announce("stopped")
             self._await_ctrl_d(runtime)
         self._soft_reset_due = not cpu.dead
         cpu.halt()

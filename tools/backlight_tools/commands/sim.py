@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from pathlib import Path
 
 from ..errors import UserError
 from . import add_board_argument
@@ -36,25 +37,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--pty", action="store_true", help="serve the shell on a serial port, and print its path"
     )
+    parser.add_argument(
+        "--plot", metavar="FILE", type=Path, help="draw the run as a timing chart: .png or .svg"
+    )
+    parser.add_argument(
+        "--vcd", metavar="FILE", type=Path, help="write the run for PulseView or GTKWave: .vcd"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    from ..pictures import drawn
     from ..simulation import make_bench
 
     if args.pty and os.name != "posix":
         raise UserError("--pty needs pseudo-terminals, which Windows lacks; use WSL")
     try:
-        bench = make_bench(args.board, corner=args.corner, readings=dict(args.reading))
+        bench = make_bench(args.board, corner=args.corner, readings=dict(args.reading), boot=False)
     except ValueError as error:
         raise UserError(str(error)) from None
+    pictures = drawn(bench, Path(args.board).stem, plot=args.plot, vcd=args.vcd)
     if args.pty:
         from ..sim import pty
 
-        with bench:
+        with bench, pictures:
             return int(pty.serve(bench, sys.stdin.fileno()).failed)
     if os.name == "posix" and sys.stdin.isatty():
         from ..sim.keyboard import serve
     else:
         from ..sim.piped import serve
-    with bench:
+    with bench, pictures:
         return int(serve(bench, sys.stdin.fileno()).failed)
