@@ -126,6 +126,7 @@ class Backlight:
             "strings": string_numbers(self._chip.strings if lit and not latched else 0),
             "faults": [fault.brief() for fault in self._log.standing()],
             "blind": self._chip.blind(supervisor.watch.standing) if lit else [],
+            "lines": self._chip.lines.levels(self._chip.LINES),
             "storage": self._keeper.problem or "ok",
             "retries_left": max(0, self._config.RETRIES - supervisor.failures),
         }

@@ -28,6 +28,11 @@ class Lines:
         self.settling = settling
         return seen | low
 
+    def levels(self, roles: "tuple[tuple[int, str], ...]") -> dict[str, bool]:
+        """Whether each wired line is asserted now. Pulses stay counted, and `low` as polled."""
+        names = dict(roles)
+        return {names[bit]: bool(line.asserted()) for bit, line in self._lines}
+
     def forget(self, mask: int = BOTH) -> None:
         for bit, line in self._lines:
             if bit & mask:

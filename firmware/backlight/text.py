@@ -20,8 +20,11 @@ def describe(report: "Report") -> str:
             lines += value.rstrip("\n").split("\n")
         elif key == "registers":
             lines += [f"{name}: {_plain(value[name])}" for name in sorted(value)]
+        elif key == "lines":
+            levels = [pin + (" asserted" if value[pin] else " released") for pin in sorted(value)]
+            lines.append("lines: " + (", ".join(levels) or "none"))
         elif key == "faults" and value:
-            lines += ["fault: " + _fault(fault) for fault in value]
+            lines += ["fault: " + describe_fault(fault) for fault in value]
         else:
             lines.append(f"{key}: {_plain(value)}{' %' if key in _PERCENT else ''}")
     return "\r\n".join(lines) + "\r\n"
@@ -30,9 +33,9 @@ def describe(report: "Report") -> str:
 def describe_event(event: "Report") -> str:
     kind = event["event"]
     if kind == "fault":
-        return f"! fault {_fault(event)}\r\n"
+        return f"! fault {describe_fault(event)}\r\n"
     if kind == "diagnosis":
-        found = "; ".join(_fault(fault) for fault in event["faults"]) or "no fault"
+        found = "; ".join(describe_fault(fault) for fault in event["faults"]) or "no fault"
         return f"! diagnosis: {found} (probes: {event['probes']})\r\n"
     return f"! {kind} {_plain([event[key] for key in sorted(event) if key != 'event'])}\r\n"
 
@@ -43,7 +46,7 @@ def _plain(value: "Any") -> str:
     return str(value)
 
 
-def _fault(fault: "Report") -> str:
+def describe_fault(fault: "Report") -> str:
     text = " or ".join(fault["causes"])
     strings = fault["strings"]
     if strings:
