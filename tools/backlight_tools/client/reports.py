@@ -32,11 +32,12 @@ class Status:
     faults: list[Fault]
     retries_left: int
     storage: str
+    lines: dict[str, bool] = field(default_factory=dict)  # older firmware sends none
 
     @classmethod
     def parse(cls, report: Report) -> Self:
         """Fields that a newer firmware adds are left out."""
-        known = {name: report[name] for name in cls.__dataclass_fields__}
+        known = {name: report[name] for name in cls.__dataclass_fields__ if name in report}
         known["faults"] = [Fault.parse(fault) for fault in report["faults"]]
         return cls(**known)
 

@@ -3,15 +3,17 @@
 import argparse
 import contextlib
 import json
-import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ._port import add_port_arguments
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from ..client import Event
 
-HELP = "print a running board's events as they happen"
+HELP = "a live view of a running board; piped, one line for each event"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,28 +22,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ..client.feed import follow
+    from ..live.view import terminal
 
-    show = _as_json if args.json else _as_text
-    feed = follow(args.port, args.baud, args.timeout)
+    console = None if args.json else terminal()
+    feed = follow(args.port, args.baud, args.timeout, poll=console is not None)
     with contextlib.suppress(KeyboardInterrupt), contextlib.closing(feed):
-        for event in filter(None, feed):
-            print(show(event), flush=True)
+        if console:
+            _show(filter(None, feed), console)
+        else:
+            _print(filter(None, feed), args.json)
     return 0
 
 
-def _as_json(event: "Event") -> str:
-    return json.dumps({**event.report(), "time": round(event.time, 3)})
+def _show(events: Iterator["Event"], console: "Console") -> None:
+    from rich.live import Live
+
+    from ..live.facts import Facts
+    from ..live.view import View
+
+    facts = Facts()
+    facts.take(next(events))  # a board that is not there is an error, before the screen is taken
+    with Live(View(facts, "Ctrl-C leaves"), console=console, screen=True, refresh_per_second=5):
+        for event in events:
+            facts.take(event)
 
 
-def _as_text(event: "Event") -> str:
-    from backlight.text import describe, describe_event
+def _print(events: Iterator["Event"], as_json: bool) -> None:
+    from ..live.facts import clock, one_line
 
-    if event.kind == "status":
-        shown = {key: event.data[key] for key in ("state", "brightness", "faults")}
-        text = "status " + ", ".join(describe(shown).splitlines())
-    elif event.kind == "text":
-        text = event.data["line"]
-    else:
-        text = describe_event(event.report()).removeprefix("! ").strip()
-        text = text if event.data else event.kind
-    return f"{time.strftime('%H:%M:%S', time.localtime(event.time))} {text}"
+    for event in events:
+        if as_json:
+            print(json.dumps({**event.report(), "time": round(event.time, 3)}), flush=True)
+        else:
+            print(clock(event.time), one_line(event), flush=True)

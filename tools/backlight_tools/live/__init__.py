@@ -1,0 +1,1 @@
+"""The terminal view that `monitor` and `demo` share."""
