@@ -51,14 +51,15 @@ def test_a_file_saved_on_windows_reads_the_same(file, encoding):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"[supply]\nvin = 24V\n", "line 2, column 9); a value with a unit needs quotes"),
+        (b"[supply]\nvin = 24V\n", "line 2: a word or a value with a unit needs quotes"),
         (b"#" * 1_000_001, "over 1 MB"),
         (b"a = " + b"[\n" * 5000, "nested too deeply"),
         (b"a." * 50 + b"a = 1", "nested too deeply"),
         (b"a." * 200_000 + b"a = 1", "line 1 is over"),
-        (b"\x81\x8d", "not a text file"),
+        (b"PK\x03\x04\0\0\x81\x8d", "not a text file"),
         (b"chip = 3", "write [chip] above"),
-        (b"", "chip.part: missing"),
+        (b"", "the file has no keys"),
+        (b"[mcu]", "chip.part: missing"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

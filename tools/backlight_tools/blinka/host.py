@@ -50,7 +50,7 @@ def run(board: AnyProfile, uart: str | None, stdin: bool) -> int:
     try:
         hardware = Hardware()
         if problems := list(hardware.problems(board)):
-            raise ProfileError(board.name, problems)
+            raise ProfileError(board.name, problems, key_lines=board.key_lines)
         with contextlib.ExitStack() as stack:
             state = stack.enter_context(_state_folder(board.name))
             consoles = []

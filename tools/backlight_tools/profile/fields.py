@@ -1,6 +1,7 @@
 """The kinds of value that a profile's keys take."""
 
 import re
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
@@ -13,6 +14,14 @@ class Section(BaseModel):
     """One table of a profile. The loader reports unknown keys, so that it can go on past them."""
 
     model_config = ConfigDict(frozen=True, strict=True, defer_build=True)
+
+
+@dataclass(frozen=True)
+class Described(PlainValidator):
+    """A validator that can say what it takes, for the comments of `backlight new`."""
+
+    hint: str = ""
+    unit: str = ""
 
 
 def out_of_range(value: float, unit: str, low: float, high: float, section: str = "") -> str | None:
@@ -41,7 +50,9 @@ def quantity(
             raise ValueError(message)
         return number
 
-    return PlainValidator(validate)
+    limits = f"{units.show(low, unit)} to {units.show(high, unit)}"
+    hint = limits if section else units.describe(unit)
+    return Described(validate, hint=hint + "".join(f', or "{w}"' for w in words), unit=unit)
 
 
 def count(low: int, high: int, section: str = "") -> PlainValidator:
@@ -51,7 +62,7 @@ def count(low: int, high: int, section: str = "") -> PlainValidator:
             raise ValueError(f"must be a whole number from {low} to {high}, unquoted{source}")
         return value
 
-    return PlainValidator(validate)
+    return Described(validate, hint=f"{low} to {high}")
 
 
 def choice(*words: str) -> PlainValidator:
@@ -63,7 +74,7 @@ def choice(*words: str) -> PlainValidator:
             raise ValueError(f"not a choice here; {suggest(word, words)}")
         return word
 
-    return PlainValidator(validate)
+    return Described(validate, hint=", ".join(words))
 
 
 def _gpio(value: Any) -> int:
@@ -93,4 +104,4 @@ def _flag(value: object) -> bool:
     return word in ("true", "yes", "on")
 
 
-Flag = Annotated[bool, PlainValidator(_flag)]
+Flag = Annotated[bool, Described(_flag, hint="true or false")]

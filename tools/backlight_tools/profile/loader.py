@@ -1,6 +1,7 @@
 """Validates a profile, gathering every problem before it gives up."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,19 +25,26 @@ _COMMON: dict[str, type[Section]] = {
 }
 _SECTIONS = ("chip", "pins", "parts", "supply", *_COMMON)
 _PIN_ALIASES = {"stb": "en"}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as an Asian keyboard types
 _GPIOS = TypeAdapter(dict[str, Gpio])
 
 
 def load(board: str | Path, overrides: Mapping[str, Any] | None = None) -> AnyProfile:
     """A shipped name or a path. `overrides` sets keys such as "chip.ovp"; None deletes one."""
     path = source.locate(board)
-    document = source.read(path)
+    _, document, lines = source.read(path)
+    for key in overrides or ():
+        lines[key] = 0  # whatever is wrong with it is not in the file
     source.override(document, overrides or {})
     validator = _Validator(document)
-    profile = validator.profile(path.stem)
+    profile = validator.profile(source.name_of(path))
     if profile is None or validator.problems:
-        raise ProfileError(str(board), validator.problems, document)
-    return profile
+        raise ProfileError(str(board), validator.problems, document, lines)
+    return replace(profile, key_lines=lines)
+
+
+def _tidy(value: object) -> object:
+    return value.translate(_FULL_WIDTH).strip() if isinstance(value, str) else value
 
 
 class _Validator:
@@ -44,17 +52,21 @@ class _Validator:
         self.problems: list[Problem] = []
         self._misspelt: set[str] = set()  # meant by an unknown key, so not reported as missing too
         self._tables: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
-        self._report_unknown("", document, _SECTIONS, "unknown section")
+        self._document = document
+        self._ic: chips.Chip | None = None
         for name in _SECTIONS:
             table = document.get(name, {})
             if isinstance(table, dict):
-                self._tables[name] = dict(table)
+                self._tables[name] = {key: _tidy(value) for key, value in table.items()}
             else:
                 self._misspelt.add(name)
                 self._report(name, f"must be a section; write [{name}] above its keys")
 
     def profile(self, name: str) -> AnyProfile | None:
-        ic = self._chip()
+        found = chips.find(str(self._tables["chip"].get("part")))
+        self._ic = found[1] if found else None
+        self._report_unknown("", self._document, _SECTIONS, "unknown section")
+        ic = self._chip(found)
         models = ({"chip": ic.chip, "parts": ic.parts, "supply": ic.supply} if ic else {}) | _COMMON
         sections: dict[str, Any] = {key: self._section(key, model) for key, model in models.items()}
         target = self._target(sections["mcu"])
@@ -77,12 +89,14 @@ class _Validator:
                 self.problems.append(error.problem)
         return profile
 
-    def _chip(self) -> chips.Chip | None:
+    def _chip(self, found: tuple[str, chips.Chip] | None) -> chips.Chip | None:
         table = self._tables["chip"]
         if "part" not in table:
+            if slip := nearest("part", table):
+                self._report(f"chip.{slip}", "unknown key; did you mean part?")
+                return None
             self._report_missing("chip.part", f"use one of: {', '.join(chips.part_names())}")
             return None
-        found = chips.find(str(table["part"]))
         if not found:
             self._report(
                 "chip.part", f"unknown IC; {suggest(str(table['part']), chips.part_names())}"
@@ -139,9 +153,22 @@ class _Validator:
     ) -> None:
         for key in table:
             if key not in known:
+                if not isinstance(table[key], dict) and (home := self._home(key)):
+                    self._report(prefix + key, f"in the wrong place; move it under [{home}]")
+                    self._misspelt.add(f"{home}.{key}")
+                    continue
                 self._report(prefix + key, f"{what}; {suggest(key, known)}")
                 if meant := nearest(key, known):
                     self._misspelt.add(prefix + meant)
+
+    def _home(self, key: str) -> str | None:
+        """The section that has such a key and is not yet given it."""
+        keys: dict[str, Collection[str]] = {n: model.model_fields for n, model in _COMMON.items()}
+        if ic := self._ic:
+            keys |= {name: getattr(ic, name).model_fields for name in ("chip", "parts", "supply")}
+            keys["pins"] = (*ic.pins, *UART_ROLES)
+        homes = [name for name in keys if key in keys[name] and key not in self._tables[name]]
+        return homes[0] if len(homes) == 1 else None
 
     def _report_invalid(self, section: str, error: ValidationError) -> None:
         for detail in error.errors():

@@ -1,7 +1,7 @@
 """A validated profile."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from backlight_sim.schematic import Schematic
@@ -34,6 +34,7 @@ class Profile(Generic[ChipT, PartsT, SupplyT]):
     leds: Leds
     dimming: Dimming
     faults: Faults
+    key_lines: Mapping[str, int] = field(default_factory=dict, compare=False)
 
     def schematic(self) -> Schematic:
         return Schematic(

@@ -24,13 +24,26 @@ class RuleError(Exception):
 
 class ProfileError(UserError):
     def __init__(
-        self, origin: str, problems: Iterable[Problem], document: Mapping[str, Any] | None = None
+        self,
+        origin: str,
+        problems: Iterable[Problem],
+        document: Mapping[str, Any] | None = None,
+        key_lines: Mapping[str, int] | None = None,
     ) -> None:
         self.problems = list(dict.fromkeys(problems))
-        lines = [_describe(problem, document or {}) for problem in self.problems]
+        self.key_lines = key_lines or {}
+        lines = [self._place(each) + _describe(each, document or {}) for each in self.problems]
         if len(lines) > 1:
             lines.insert(0, f"{len(lines)} problems")
         super().__init__(f"{origin}: " + "\n  ".join(lines))
+
+    def line_of(self, problem: Problem) -> int | None:
+        """For a key that the file lacks, its section's line. None if that is absent too."""
+        return self.key_lines.get(problem.key, self.key_lines.get(problem.key.partition(".")[0]))
+
+    def _place(self, problem: Problem) -> str:
+        line = self.line_of(problem) if problem.key else None
+        return f"line {line}: " if line else ""
 
 
 def _describe(problem: Problem, document: Mapping[str, Any]) -> str:
