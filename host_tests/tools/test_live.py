@@ -8,6 +8,7 @@ import time
 import pytest
 from rich.console import Console
 
+from backlight_tools.cli import main
 from backlight_tools.client import Event
 from backlight_tools.client.reports import Status
 from backlight_tools.live.facts import Facts
@@ -91,6 +92,13 @@ def test_firmware_without_lines_is_still_understood():
     known.take(Event("status", old))
     assert "not reported" in screen(known)
     assert Status.parse(old).lines == {}
+
+
+@pytest.mark.slow
+def test_the_demo_draws_its_run(tmp_path, capsys):
+    assert main(["demo", "--plot", str(tmp_path / "run.svg")]) == 0
+    assert "named led_open on string 4, and ran on with 5 strings" in capsys.readouterr().out
+    assert "degraded" in (tmp_path / "run.svg").read_text()
 
 
 @pytest.fixture

@@ -112,7 +112,7 @@ def _rows(facts: Facts, width: int, ascii_only: bool) -> Iterator[Row]:
     state = _text(status["state"].upper(), f"bold {style}")
     yield "State", Text.assemble(state, f"  {meaning}" if roomy else "")
     yield "Brightness", _brightness(status, width - _LABEL_CELLS, ascii_only)
-    yield "Strings", _strings(status, facts.info.get("strings", status["strings"]), roomy)
+    yield "Strings", _strings(status, (facts.info or status)["strings"], roomy)
     yield "FAIL lines", _lines(status)
     faults = "\n".join(map(describe_fault, status["faults"]))
     yield "Faults now", _text(faults, _BAD) if faults else Text("none")
