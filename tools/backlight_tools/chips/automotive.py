@@ -5,10 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import PlainValidator
-
 from ..profile import sections
-from ..profile.fields import Farads, Henries, Hertz, Ohms, choice, quantity
+from ..profile.fields import Described, Farads, Henries, Hertz, Ohms, choice, quantity
 from ..profile.model import AnyProfile
 from ..profile.problems import RuleError
 from ..profile.rules import require_range
@@ -46,7 +44,9 @@ class Parts(sections.Parts):
     r_comp: Ohms | None = None
     c_comp: Farads | None = None
     c_iss: Farads | None = None
-    theta_ja: Annotated[float | None, PlainValidator(_thermal_resistance)] = None
+    theta_ja: Annotated[
+        float | None, Described(_thermal_resistance, hint="a thermal resistance such as 30.1C/W")
+    ] = None
 
     @property
     def ovp_ratio(self) -> float:
