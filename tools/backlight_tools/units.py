@@ -91,14 +91,14 @@ def _require_clear_m(prefix: str, written: str | None, unit: str) -> None:
         raise ValueError("m could be milliseconds or minutes; write ms or min")
 
 
-def describe(unit: str) -> str:
+def _describe(unit: str) -> str:
     return f'{_UNITS[unit].what} such as "{_UNITS[unit].example}"'
 
 
 def _require_clear_digits(text: str, unit: str) -> None:
     """Folding would turn 10³ into 103, and some parts lists write 4.7 ohms as 4E7."""
     if any(unicodedata.category(char) == "No" for char in text):
-        raise ValueError(f"use plain digits; write {describe(unit)}")
+        raise ValueError(f"use plain digits; write {_describe(unit)}")
     if unit == "ohm" and (match := re.fullmatch(r"(\d{1,3})E(\d)", text.strip())):
         ways = f"{match[1]}R{match[2]} or {match[1]}e{match[2]}"
         raise ValueError(f"E could mark ohms or an exponent; write {ways}")
@@ -111,7 +111,7 @@ def parse(text: str, unit: str) -> float:
     Raises ValueError, with a message that says how to write it.
     """
     expected = _UNITS[unit]
-    hint = f"write {describe(unit)}"
+    hint = f"write {_describe(unit)}"
     _require_clear_digits(text, unit)
     # NFKC folds the two micro signs, the two omegas and the no-break spaces.
     tidy = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("\u2212", "-").strip()

@@ -50,8 +50,7 @@ def quantity(
             raise ValueError(message)
         return number
 
-    limits = f"{units.show(low, unit)} to {units.show(high, unit)}"
-    hint = limits if section else units.describe(unit)
+    hint = f"{units.show(low, unit)} to {units.show(high, unit)}"
     return Described(validate, hint=hint + "".join(f', or "{w}"' for w in words), unit=unit)
 
 
