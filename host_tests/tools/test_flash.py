@@ -95,12 +95,26 @@ def test_the_same_build_again_writes_nothing(flash, board):
     assert not [entry for entry in board.log if entry[0] in ("put", "remove")]
 
 
+def test_one_force_overrides_one_refusal(flash, board, capsys, monkeypatch):
+    unsound = load.__wrapped__("pico-bd9423", {"parts.r_fail": "1k"})
+    monkeypatch.setattr(profile, "load", lambda _: unsound)
+    board.files["main.py"] = b"my work"
+    before = dict(board.files)
+    assert flash(board, NEW, "--set-aside") == 1
+    assert "1 design error" in capsys.readouterr().err and not board.log
+    assert flash(board, NEW, "--force") == 1
+    assert "add --set-aside" in capsys.readouterr().err and board.files == before
+    assert flash(board, NEW, "--force", "--set-aside") == 0
+    assert "FAIL pull-up current" in capsys.readouterr().err
+    assert board.files["main.py.bak"] == b"my work"
+
+
 @pytest.mark.parametrize("path", ["main.py", "boot.py", "backlight/app.py", "backlight_config.py"])
 def test_a_users_file_in_the_way_stops_the_flash_or_is_kept_aside(flash, board, capsys, path):
     board.files |= {path: b"my work", path + ".bak": b"older work"}
     before = dict(board.files)
     assert flash(board, NEW) == 1
-    assert f"{path}; add --force" in capsys.readouterr().err
+    assert f"{path}; add --set-aside" in capsys.readouterr().err
     assert board.files == before and board.log[-1] == "reset"
 
     assert flash(board, NEW, "--force") == 0
@@ -296,7 +310,7 @@ def test_the_drive_is_found_and_a_users_code_is_kept(flash, monkeypatch, tmp_pat
     (tmp_path / "code.py").write_text("mine")
     (tmp_path / "code.txt").write_text("runs first")
     assert flash(None, CODE, name=CIRCUIT) == 1
-    assert "code.py, code.txt; add --force" in capsys.readouterr().err
+    assert "code.py, code.txt; add --set-aside" in capsys.readouterr().err
     assert flash(None, CODE | {"old/x.py": b"x"}, "--force", name=CIRCUIT) == 0
     assert flash(None, CODE, name=CIRCUIT) == 0
     assert "reset the board" in capsys.readouterr().out

@@ -1,7 +1,7 @@
 """Applies an IC's rules to a profile."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..chips import Chip
@@ -29,17 +29,37 @@ def check(board: AnyProfile, suggest: bool = True) -> list[Finding]:
     rules = rules_for(board.ic)
     findings = []
     for rule in rules:
-        try:
-            outcome = rule.evaluate(board)
-        except MissingError as error:
-            findings.append(Finding(rule, "not checked", missing=error.keys))
-            continue
-        if isinstance(outcome, Measure) and outcome.passes:
-            findings.append(Finding(rule, "ok", outcome))
-        elif outcome:
-            part = suggestion(board, rule, rules) if suggest else None
-            if isinstance(outcome, Broken):
-                findings.append(Finding(rule, rule.severity, None, outcome.why, part))
-            else:
-                findings.append(Finding(rule, rule.severity, outcome, rule.advice, part))
+        found = _apply(board, rule, rules if suggest else None)
+        if found and found.missing:
+            # What fails even at its best needs no more input to be called a failure.
+            best = _apply(_at_best(board), rule, rules if suggest else None)
+            if best and best.status == rule.severity:
+                found = replace(best, missing=found.missing)
+        if found:
+            findings.append(found)
     return findings
+
+
+def _apply(board: AnyProfile, rule: Rule, rules: list[Rule] | None) -> Finding | None:
+    """`rules` are those that a suggested part should keep to; without them none is sought."""
+    try:
+        outcome = rule.evaluate(board)
+    except MissingError as error:
+        return Finding(rule, "not checked", missing=error.keys)
+    if outcome is None:
+        return None
+    if isinstance(outcome, Measure) and outcome.passes:
+        return Finding(rule, "ok", outcome)
+    part = suggestion(board, rule, rules) if rules else None
+    if isinstance(outcome, Broken):
+        return Finding(rule, rule.severity, None, outcome.why, part)
+    return Finding(rule, rule.severity, outcome, rule.advice, part)
+
+
+def _at_best(board: AnyProfile) -> AnyProfile:
+    """With matched LEDs and a lossless converter, where the profile does not say otherwise."""
+    leds, supply = board.leds, board.supply
+    spread = {"vf_min": leds.vf_min or leds.vf, "vf_max": leds.vf_max or leds.vf}
+    if getattr(supply, "efficiency", 1) is None:
+        supply = supply.model_copy(update={"efficiency": 1.0})
+    return replace(board, leds=leds.model_copy(update=spread), supply=supply)

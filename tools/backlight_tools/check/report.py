@@ -28,7 +28,8 @@ def _row(status: str, name: str, value: str, limit: str, margin: str, section: s
 
 def _notes(finding: Finding) -> Iterator[str]:
     if finding.missing:
-        yield f"needs {', '.join(finding.missing)}"
+        why = "needs" if finding.status == "not checked" else "at best; the worst case needs"
+        yield f"{why} {', '.join(finding.missing)}"
     if finding.message:
         yield finding.message
     if part := finding.suggestion:
@@ -91,7 +92,11 @@ def _entry(finding: Finding) -> dict[str, Any]:
 def document(
     name: str, part: str | None, findings: Sequence[Finding], refusal: ProfileError | None = None
 ) -> dict[str, Any]:
-    problems = [problem._asdict() for problem in refusal.problems] if refusal else []
+    problems = (
+        [{**each._asdict(), "line": refusal.line_of(each)} for each in refusal.problems]
+        if refusal
+        else []
+    )
     count = Counter(finding.status for finding in findings)
     errors = count["error"] + len(problems)
     return {

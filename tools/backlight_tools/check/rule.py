@@ -37,10 +37,6 @@ class Measure:
         return 0.0 if abs(margin) <= _ROUNDING * abs(self.limit) else margin
 
     @property
-    def share(self) -> float:
-        return self.margin / (abs(self.limit) or 1)
-
-    @property
     def passes(self) -> bool:
         return self.margin >= 0
 

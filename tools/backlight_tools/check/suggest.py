@@ -76,4 +76,5 @@ def _loads(board: AnyProfile, name: str, text: str) -> bool:
 @cache
 def _field(model: Any, name: str) -> TypeAdapter[Any]:
     field = model.model_fields[name]
-    return TypeAdapter(Annotated[field.annotation, field])
+    annotated: Any = Annotated[field.annotation, field]
+    return TypeAdapter(annotated)

@@ -33,6 +33,11 @@ class Settings(sections.ChipSection):
     fail_pullup: Annotated[str, choice("mcu", "reg")] = "mcu"
 
 
+ThetaJa = Annotated[
+    float | None, Described(_thermal_resistance, hint="a thermal resistance such as 30.1C/W")
+]
+
+
 class Parts(sections.Parts):
     r_ovp_top: Ohms
     r_ovp_bottom: Ohms
@@ -44,9 +49,7 @@ class Parts(sections.Parts):
     r_comp: Ohms | None = None
     c_comp: Farads | None = None
     c_iss: Farads | None = None
-    theta_ja: Annotated[
-        float | None, Described(_thermal_resistance, hint="a thermal resistance such as 30.1C/W")
-    ] = None
+    theta_ja: ThetaJa = None
 
     @property
     def ovp_ratio(self) -> float:

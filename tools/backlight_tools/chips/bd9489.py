@@ -13,7 +13,7 @@ from . import Chip, ConfigValues, boost
 from .adim import AdimFilter, spread
 
 _GPIO_VOLTS = 3.3
-_GPIO_TOLERANCE = 0.05
+GPIO_TOLERANCE = 0.05
 _ADIM_LEAK_AMPS = 2e-6  # section 1.9
 _CLAMP_VOLTS = 1.015  # on ISENSE, with ADIM over 3 V
 _PLAIN_STB_VOLTS, _HOLD_STB_VOLTS = 6.5, 8.5  # section 2.8: the most without hold, the least with
@@ -58,7 +58,7 @@ class Parts(sections.Parts):
         return 1.5e10 / self.r_rt  # section 3.2.5
 
 
-class Supply(sections.Supply):
+class Supply(boost.Supply):
     vcc: Annotated[float | None, quantity("V", 9, 35, "1.5")] = None
     adim: Annotated[float | None, quantity("V", 0.2, 20, "1.4, 1.5")] = None
     stb: Annotated[float, quantity("V", 2, 19, "1.9")] = _GPIO_VOLTS
@@ -86,7 +86,7 @@ def _adim(board: Board) -> ConfigValues:
     return AdimFilter(
         hz=20_000,
         volts=_GPIO_VOLTS,
-        least_volts=_GPIO_VOLTS * (1 - _GPIO_TOLERANCE),
+        least_volts=_GPIO_VOLTS * (1 - GPIO_TOLERANCE),
         ohms=spread(ohms, board.tolerances.resistors),
         farads=spread(farads, board.tolerances.capacitors),
         floor_volts=0.2 + _ADIM_LEAK_AMPS * ohms,

@@ -4,10 +4,19 @@
 is the datasheet's.
 """
 
+from typing import Annotated
+
+from ..profile import sections
+from ..profile.fields import quantity
 from ..profile.model import AnyProfile
 from ..profile.problems import RuleError
 from ..profile.rules import require_range
 from ..units import show
+
+
+class Supply(sections.Supply):
+    ambient: Annotated[float | None, quantity("degC", -100, 200)] = None
+    efficiency: Annotated[float | None, quantity("%", 0.3, 1)] = None
 
 
 def vout(board: AnyProfile, led_pin_volts: float) -> float:

@@ -15,6 +15,7 @@ HELP = "write the complete file tree for a board's MCU, or one UF2 file for a Pi
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_board_argument(parser)
+    parser.add_argument("--force", action="store_true", help="go ahead despite design errors")
     parser.add_argument(
         "--out", metavar="PATH", type=Path, help="default: build/NAME, or build/NAME.uf2"
     )
@@ -26,17 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_for_hardware(name: str) -> "AnyProfile":
-    """Every check that a profile must pass before `build` or `flash` goes ahead belongs here."""
+def load_for_hardware(name: str, force: bool) -> tuple["AnyProfile", bool]:
+    """The profile, once it has passed every check, and whether that took `force`."""
+    from ..check.gate import admit
     from ..profile import load
 
-    return load(name)
+    board = load(name)
+    return board, admit(board, name, force)
 
 
 def run(args: argparse.Namespace) -> int:
     from ..build import build
 
-    board = load_for_hardware(args.board)
+    board, _ = load_for_hardware(args.board, args.force)
     if board.target.name == "blinka":
         raise UserError(f"a Blinka board needs no build; use `backlight run {args.board}`")
     if args.uf2:

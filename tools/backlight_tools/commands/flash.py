@@ -20,7 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--keep-main", action="store_true", help="leave the board's main.py or code.py as it is"
     )
     parser.add_argument(
-        "--force", action="store_true", help="rename files of yours that are in the way to NAME.bak"
+        "--set-aside",
+        action="store_true",
+        help="rename files of yours that are in the way to NAME.bak",
+    )
+    parser.add_argument(
+        "--force",
+        action="store_true",
+        help="go ahead despite design errors; for a board without any, the same as --set-aside",
     )
     parser.add_argument(
         "--timeout",
@@ -36,12 +43,14 @@ def run(args: argparse.Namespace) -> int:
 
     if not 0 < args.timeout <= 3600:
         raise UserError("--timeout must be above 0 and at most 3600 seconds")
-    board = load_for_hardware(args.board)
+    board, forced = load_for_hardware(args.board, args.force)
     if board.target.name == "blinka":
         raise UserError(f"{board.name} runs on this computer; use `backlight run`")
     if args.drive and board.target.runtime != "circuitpython":
         raise UserError(f"--drive is for CircuitPython; {board.name} is flashed through --port")
-    flasher = Flasher(board, args.timeout, force=args.force, keep_main=args.keep_main)
+    # One --force overrides one refusal: whoever meant it for the other is stopped and told.
+    set_aside = args.set_aside or (args.force and not forced)
+    flasher = Flasher(board, args.timeout, force=set_aside, keep_main=args.keep_main)
     if board.target.runtime == "circuitpython":
         flasher.through_drive(args.drive, args.port)
     else:

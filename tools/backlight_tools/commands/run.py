@@ -12,6 +12,7 @@ HELP = "run the firmware on this Linux host's pins, through Blinka"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_board_argument(parser)
+    parser.add_argument("--force", action="store_true", help="go ahead despite design errors")
     parser.add_argument("--uart", metavar="DEVICE", help="serve the shell on this serial port too")
     parser.add_argument(
         "--no-stdin",
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    board = load_for_hardware(args.board)
+    board, _ = load_for_hardware(args.board, args.force)
     if board.target.name != "blinka":
         raise UserError(
             f"{args.board} is for the {board.target.name}, whose pin numbers mean something else "

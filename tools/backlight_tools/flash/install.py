@@ -87,7 +87,7 @@ def prepare(
     if foreign and not force:
         raise UserError(
             "the board has files that are not from an earlier flash, or were edited since: "
-            f"{', '.join(foreign)}; add --force to rename them to NAME.bak"
+            f"{', '.join(foreign)}; add --set-aside to rename them to NAME.bak"
             + (f", or --keep-main to go on using that {main}" if main in foreign else "")
         )
     plan = Plan(

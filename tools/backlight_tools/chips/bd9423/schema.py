@@ -21,6 +21,8 @@ from ...profile.fields import (
 )
 from ...profile.model import Profile
 from ...profile.rules import either
+from .. import boost
+from ..automotive import ThetaJa
 
 REGISTERS = "(datasheet section 1.13)"
 
@@ -77,6 +79,8 @@ class Parts(sections.Parts):
     r_esr: Ohms | None = None
     r_comp: Ohms | None = None
     c_comp: Farads | None = None
+    i_rated: Amps | None = None
+    theta_ja: ThetaJa = None
     c_vcc: Annotated[float | None, quantity("F", 1e-6, 10e-6, "1.11")] = None
     c_reg: Annotated[float | None, quantity("F", 1e-6, 10e-6, "1.11")] = None
     c_dvdd: Annotated[float | None, quantity("F", 47e-9, 1e-6, "1.11")] = None
@@ -90,7 +94,7 @@ class Parts(sections.Parts):
         return 2e10 / self.r_rt  # section 3.5.5
 
 
-class Supply(sections.Supply):
+class Supply(boost.Supply):
     vcc: Annotated[float | None, quantity("V", 9, 35, "1.10")] = None
     adim: Annotated[float | None, quantity("V", 0.2, 2.5, "1.10")] = None
     lsp: Annotated[float | None, quantity("V", 0.8, 3, "1.10")] = None
