@@ -7,7 +7,7 @@ from ..chips.automotive import MCU_HIGH_VOLTS, MCU_LOW_VOLTS, PullUp, SyncWindow
 from ..profile import AnyProfile
 from .common import MCU_VOLTS, add_part_range
 from .rule import Measure, Rules, at_least, at_most, need, within
-from .worst import Span, capacitor, corners, resistor
+from .worst import Span, capacitor, corners, divided, resistor
 
 _MOST_JUNCTION_CELSIUS = 150
 _AMBIENT_CELSIUS = (-40, 125)
@@ -28,6 +28,16 @@ def junction_celsius(ambient: float, watts: float, theta_ja: float) -> float:
 
 def zero_hz(ohms: float, farads: float) -> float:
     return 1 / (2 * math.pi * ohms * farads)
+
+
+def set_hz(board: AnyProfile) -> Span:
+    """What RT asks for, with the resistor's tolerance alone."""
+    parts = board.parts
+    return corners(lambda ohms: parts.rt_hz * parts.r_rt / ohms, resistor(board, parts.r_rt))
+
+
+def vout_at(board: AnyProfile, ovp_pin_volts: float | Span) -> Span:
+    return divided(board, ovp_pin_volts, board.parts.r_ovp_top, board.parts.r_ovp_bottom)
 
 
 def add_sync_window(rules: Rules, window: SyncWindow, rt_hz: Callable[[AnyProfile], Span]) -> None:

@@ -6,8 +6,7 @@ Sections such as 4 (5) are those of the datasheet's Description of Blocks.
 import math
 from typing import Annotated
 
-from ..profile import sections
-from ..profile.fields import Farads, Ohms, choice, quantity
+from ..profile.fields import Amps, Farads, Ohms, Volts, choice, quantity
 from ..profile.model import Profile
 from ..profile.problems import RuleError
 from ..profile.rules import require_range
@@ -19,10 +18,10 @@ _OPERATING = "Recommended Operating Conditions"
 _CONSTANTS = "Operating Conditions (External Constant Range)"
 _ELECTRICAL = "Electrical Characteristics"
 _LED_PIN_VOLTS = 1.0
-_ASSUMED_MAX_DUTY = 0.9
+ASSUMED_MAX_DUTY = 0.9
 _WAKE_MS = 5  # what the firmware takes from EN to starting PWM, besides the filter
-_SYNC = automotive.SyncWindow((0.8, 1.2), (200e3, 2.2e6), "3 (5)")
-_PULL_UP = automotive.PullUp((4.5, 5.5), on_ohms=2e3, section=_ELECTRICAL)  # 0.2 V at 0.1 mA
+SYNC = automotive.SyncWindow((0.8, 1.2), (200e3, 2.2e6), "3 (5)")
+PULL_UP = automotive.PullUp((4.5, 5.5), on_ohms=2e3, section=_ELECTRICAL)  # 0.2 V at 0.1 mA
 
 
 class Settings(automotive.Settings):
@@ -39,16 +38,25 @@ class Parts(automotive.Parts):
     r_cs: Ohms | None = None
     c_boot: Farads | None = None
     c_iss_buck: Farads | None = None
+    l_rating: Amps | None = None
+    c_out_voltage: Volts | None = None
+    r_cs_power: Annotated[float | None, quantity("W", 0.01, 100)] = None
+    # Of two diodes or two FETs, the weaker.
+    diode_rating: Amps | None = None
+    diode_voltage: Volts | None = None
+    fet_rating: Amps | None = None
+    fet_voltage: Volts | None = None
 
     @property
     def rt_hz(self) -> float:
         return 8.1e9 / self.r_rt  # section 3 (3)
 
 
-class Supply(sections.Supply):
+class Supply(automotive.Supply):
     vin: Annotated[float, quantity("V", 4.5, 35, _OPERATING)]
     vin_min: Annotated[float | None, quantity("V", 4.5, 35, _OPERATING)] = None
     vin_max: Annotated[float | None, quantity("V", 4.5, 35, _OPERATING)] = None
+    vout_ripple: Volts | None = None  # the most that the design allows, peak to peak
 
 
 Board = Profile[Settings, Parts, Supply]
@@ -62,7 +70,7 @@ def _oscillator(board: Board) -> None:
 
 
 def _sync(board: Board) -> ConfigValues:
-    values = _SYNC.config(board, board.parts.rt_hz)
+    values = SYNC.config(board, board.parts.rt_hz)
     # The SSCG pin spreads the spectrum, and SYNC stays low for it as for a fixed frequency.
     return values | {"SYNC_MODE": "fixed"} if board.chip.sync == "spread" else values
 
@@ -137,8 +145,8 @@ def _ovp(board: Board) -> None:
 def _topology(board: Board) -> None:
     vout, vin = boost.vout(board, _LED_PIN_VOLTS), board.supply.lowest
     if board.chip.topology == "boost":
-        boost.reaches_strings(board, _LED_PIN_VOLTS, _ASSUMED_MAX_DUTY, "3 (7)")
-    elif board.chip.topology == "buck" and vout >= vin * _ASSUMED_MAX_DUTY:
+        boost.reaches_strings(board, _LED_PIN_VOLTS, ASSUMED_MAX_DUTY, "3 (7)")
+    elif board.chip.topology == "buck" and vout >= vin * ASSUMED_MAX_DUTY:
         raise RuleError(
             "leds.series",
             f"a buck converter cannot make the strings' {show(vout, 'V')} from {show(vin, 'V')} "
@@ -178,7 +186,7 @@ def _config(board: Board) -> ConfigValues:
     c_ss = spread(board.parts.c_ss, board.tolerances.capacitors)[1]
     return {
         **_sync(board),
-        **_PULL_UP.config(board),
+        **PULL_UP.config(board),
         # The 5 uA that charge SS have no limits; 3 uA is assumed.
         "SOFT_START_MAX_MS": math.ceil(round(1000 * c_ss * 3.3 / 3e-6, 6)),
         "TIMER_MIN_MS": math.floor(_timer_min_ms(board)),
@@ -199,7 +207,7 @@ CHIP = Chip(
         _oscillator,
         _sync,
         _spread_spectrum,
-        _PULL_UP.config,
+        PULL_UP.config,
         _pwm,
         _current,
         _strings,

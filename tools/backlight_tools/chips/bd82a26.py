@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 from pydantic import PlainValidator
 
-from ..profile import sections
 from ..profile.fields import Farads, Flag, Ohms, quantity
 from ..profile.model import Profile
 from ..profile.problems import RuleError
@@ -20,8 +19,8 @@ _CONSTANTS = "Operating Conditions (External Constant Range)"
 _CHANNELS = 6
 _RT_CORRECTION = ((4e3, 0.888), (10e3, 0.958), (20e3, 0.985), (33.3e3, 1.0), (45e3, 1.004))  # 2.5
 _SWITCH_OVER = {"12.5%": 0.125, "25%": 0.25, "50%": 0.5}
-_SYNC = automotive.SyncWindow(shares=(0.8, 1.0), hz=(200e3, 2420e3), section=_RANGES)
-_PULL_UP = automotive.PullUp((4.5, 5.5), on_ohms=2e3, section="Electrical Characteristics")
+SYNC = automotive.SyncWindow(shares=(0.8, 1.0), hz=(200e3, 2420e3), section=_RANGES)
+PULL_UP = automotive.PullUp((4.5, 5.5), on_ohms=2e3, section="Electrical Characteristics")
 # The formula of section 2.12 names no current, so ten times its result is waited.
 _DISCHARGE_S_PER_COULOMB = 10 * 3
 
@@ -64,6 +63,13 @@ class Parts(automotive.Parts):
     c_flying: Farads | None = None
     r_csh: Ohms | None = None
     r_csl: Ohms | None = None
+    c_vcc: Farads | None = None
+    r_plset_top: Ohms | None = None
+    r_plset_bottom: Ohms | None = None
+    r_dimsel_top: Ohms | None = None
+    r_dimsel_bottom: Ohms | None = None
+    r_sht_top: Ohms | None = None
+    r_sht_bottom: Ohms | None = None
 
     @property
     def rt_hz(self) -> float:
@@ -76,11 +82,11 @@ class Parts(automotive.Parts):
         return max(0.5, 15e3 / self.r_iset)  # fits the table of section 2.1
 
 
-Board = Profile[Settings, Parts, sections.Supply]
+Board = Profile[Settings, Parts, automotive.Supply]
 
 
 def _sync(board: Board) -> ConfigValues:
-    return _SYNC.config(board, board.parts.rt_hz)
+    return SYNC.config(board, board.parts.rt_hz)
 
 
 def _vcc(board: Board) -> None:
@@ -185,7 +191,7 @@ def _config(board: Board) -> ConfigValues:
     coulombs = farads * 1.05 * parts.ovp_ratio
     return {
         **_sync(board),
-        **_PULL_UP.config(board),
+        **PULL_UP.config(board),
         "DIMSEL_PERMILLE": 0 if dimsel == "off" else round(dimsel * 1000),
         "PHASE_DELAY": int(board.chip.phase_delay),
         "OVP_RELEASE_MS": math.ceil(1000 * release_s),
@@ -199,12 +205,12 @@ CHIP = Chip(
     channels=_CHANNELS,
     chip=Settings,
     parts=Parts,
-    supply=sections.Supply,
+    supply=automotive.Supply,
     required_pins=("en", "pwm", "fail1", "fail2"),
     optional_pins=("sync",),
     rules=(
         _sync,
-        _PULL_UP.config,
+        PULL_UP.config,
         _vcc,
         _current,
         _bundles,
