@@ -251,7 +251,7 @@ class Bench:
         return BenchError("\n".join([message, *map(describe, self.device.crashes[-1:])]))
 
     def _transmit(self, data: bytes) -> None:
-        self.circuit.trace.tell("serial", "in", data)
+        self.circuit.trace.tell("typed", "serial", data)
         self._console.type(data)
 
     def _receive(self, data: bytes) -> None:
@@ -259,7 +259,6 @@ class Bench:
         self._unread += data
         *lines, self._line = (self._line + data).split(b"\n")
         for line in lines:
-            self.circuit.trace.tell("serial", "out", line)
             if line == b"ok\r":  # the reply to `json off`
                 self._json_boot = 0
                 self._replies.append({"ok": True})

@@ -100,7 +100,7 @@ class FailLine:
 
     def __init__(self, agenda: Agenda, active_level: bool = False) -> None:
         self._agenda = agenda
-        self._active_level = active_level  # True behind an inverting transistor
+        self.active_level = active_level  # True behind an inverting transistor
         self.asserted = False
         self.cut = False
         self._glitch_ends = 0
@@ -117,5 +117,5 @@ class FailLine:
         glitch_ns = self._glitch_ends - self._agenda.clock.now
         if glitch_ns > 0:
             self._agenda.wake_in(glitch_ns)
-            return self._active_level
-        return None if self.cut else self.asserted == self._active_level
+            return self.active_level
+        return None if self.cut else self.asserted == self.active_level

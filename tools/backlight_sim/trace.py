@@ -23,8 +23,8 @@ class Entry(NamedTuple):
     level     SDA's role      False while something holds the line low
     i2c_hz    SDA's role      the clock rate of the transfer that follows
     cause     its name        its arguments; also heal, reset and power-cycle
-    mcu       its phase       None; unpowered, booting, running or stopped
-    serial    "in" or "out"   bytes typed, or one line from the firmware
+    mcu       its phase       None; unpowered, booting or stopped
+    typed     "serial"        bytes from the host
     """
 
     time_ns: int

@@ -144,7 +144,6 @@ class Device:
         with contextlib.suppress(SystemExit):
             with contextlib.suppress(Interrupt):
                 cpu.spend(delay_ns)
-                self._announce("running")
                 runtime.run_program(main)
             self.running = False
             self._announce("stopped")

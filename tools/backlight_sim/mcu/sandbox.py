@@ -54,6 +54,7 @@ class Sandbox:
         self.path = ["", "/lib"]
         self.modules: dict[str, ModuleType] = {}
         self.stand_ins: dict[str, ModuleType] = {}
+        self.on_import: dict[str, Callable[[ModuleType], None]] = {}  # a debugger's breakpoints
         self._builtins = module(
             "builtins",
             **members(builtins, _BUILTINS),
@@ -128,6 +129,8 @@ class Sandbox:
         except BaseException:
             self.modules.pop(made.__name__, None)
             raise
+        if hook := self.on_import.get(made.__name__):
+            hook(made)
 
     def _evaluate(
         self,

@@ -19,7 +19,7 @@ def drawn(
 ) -> Iterator[None]:
     """Record the bench during the block, and write the files however the block ends.
 
-    A bench made with `boot=False` is booted here, so that the pictures show its power-up.
+    Make the bench with `boot=False`. It is booted here, so that the pictures show its power-up.
     """
     files = [(plot, "--plot", (".png", ".svg"), _chart), (vcd, "--vcd", (".vcd",), _dump)]
     for path, option, suffixes, _ in files:

@@ -1,6 +1,7 @@
 """A recording as a datasheet's timing chart: one lane for each signal, over a common time axis."""
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -14,12 +15,13 @@ from matplotlib.ticker import EngFormatter
 from backlight_sim.clock import SECOND
 from backlight_sim.wave import Wave
 
-from .labels import CHARACTER_IN, arrange
+from .labels import CHARACTER_IN, abridge, arrange
 from .recording import Exchange, Recording, Steps
 
-WIDTH_IN, LEFT_IN, RIGHT_IN, TOP_IN, BOTTOM_IN = 11.0, 1.25, 0.85, 0.45, 0.8
+WIDTH_IN, LEFT_IN, RIGHT_IN, TOP_IN, BOTTOM_IN = 11.0, 1.2, 0.95, 0.45, 0.8
 LANES_IN = WIDTH_IN - LEFT_IN - RIGHT_IN
-GAP_IN, ROW_IN, LOGIC_IN = 0.11, 0.19, 0.24
+GAP_IN, ROW_IN, LOGIC_IN = 0.13, 0.19, 0.22
+FOOTNOTE_IN = 0.16
 DPI = 130
 COLUMNS = round(LANES_IN * DPI)
 
@@ -72,7 +74,10 @@ class Chart:
     def __init__(self, recording: Recording) -> None:
         self._run = recording
         self._length = recording.end - recording.start
-        self._labels = arrange(recording.marks, self._inches, LANES_IN)
+        marks, footnotes = abridge(recording.marks)
+        self._footnotes = [row for note in footnotes for row in textwrap.wrap(note, 140)]
+        self._foot_in = FOOTNOTE_IN * len(self._footnotes)
+        self._labels = arrange(marks, self._inches, LANES_IN)
         missing = len(recording.marks) - sum(label.count_of for label in self._labels)
         self.notes = [f"{missing} marks have a tick but no room for a label"] if missing else []
         self._unit, self._unit_ns = next(
@@ -87,7 +92,7 @@ class Chart:
 
     def draw(self) -> Figure:
         run, lanes = self._run, self._lanes()
-        height = TOP_IN + BOTTOM_IN + sum(inches + GAP_IN for _, inches, _ in lanes)
+        height = TOP_IN + BOTTOM_IN + self._foot_in + sum(inches + GAP_IN for _, inches, _ in lanes)
         figure = Figure(figsize=(WIDTH_IN, height))
         left, top = LEFT_IN / WIDTH_IN, height - TOP_IN
         for name, inches, draw in lanes:
@@ -102,13 +107,20 @@ class Chart:
         self._time_axis(figure, height, lanes[0][1])
         line = 1 - 0.3 / height
         figure.text(left, line, f"{run.title}: {run.part}", size=11, weight="bold")
-        remarks = "; ".join([f"simulated, {run.corner} corner", *self.notes])
+        remarks = "; ".join([f"simulated, {run.corner} corner", "mean currents", *self.notes])
         figure.text(1 - RIGHT_IN / WIDTH_IN, line, remarks, ha="right", color=GREY)
         seen = dict.fromkeys(run.state.values)
         keys = [Patch(fc=_colour(state), ec=GREY, lw=0.4, label=state) for state in seen]
         figure.legend(
-            handles=keys, loc="lower center", ncols=len(keys), frameon=False, columnspacing=1.2
+            handles=keys,
+            loc="lower center",
+            bbox_to_anchor=(0.5, self._foot_in / height),
+            ncols=len(keys),
+            frameon=False,
+            columnspacing=1.2,
         )
+        for n, row in enumerate(reversed(self._footnotes)):
+            figure.text(left, (n + 0.5) * FOOTNOTE_IN / height, row, color=RED)
         return figure
 
     def _lanes(self) -> list[Lane]:
@@ -126,9 +138,7 @@ class Chart:
             elif not role.startswith(("sda", "scl")):
                 levels = [wave.duty for wave in steps.values]
                 lanes.append((name, LOGIC_IN, partial(self._logic, steps.times, levels, INK)))
-        for role, flag in run.flags.items():
-            levels = [0.5 if level is None else float(level) for level in flag.values]
-            lanes.append((role.upper(), LOGIC_IN, partial(self._logic, flag.times, levels, RED)))
+        lanes += [(role.upper(), LOGIC_IN, partial(self._flag, role)) for role in run.flags]
         for role, exchanges in run.i2c.items():
             lanes.append((f"I2C{role[3:]}", LOGIC_IN, partial(self._bus, exchanges)))
         lanes.append(("VOUT", 0.85, self._vout))
@@ -150,7 +160,7 @@ class Chart:
 
     def _time_axis(self, figure: Figure, height: float, marks_in: float) -> None:
         """Behind all the lanes, with the lines that run through them."""
-        bottom = BOTTOM_IN - GAP_IN
+        bottom = self._foot_in + BOTTOM_IN - GAP_IN
         inches = height - TOP_IN - GAP_IN - marks_in - bottom
         box = (LEFT_IN / WIDTH_IN, bottom / height, LANES_IN / WIDTH_IN, inches / height)
         axes = figure.add_axes(box, zorder=-1)
@@ -161,7 +171,11 @@ class Chart:
         axes.grid(axis="x", color="#e8e8e8", lw=0.6)
         for label in self._labels:
             axes.axvline(
-                self._x(label.mark.time), color=MARKS[label.mark.kind], lw=0.6, ls=(0, (4, 3))
+                self._x(label.mark.time),
+                color=MARKS[label.mark.kind],
+                lw=0.6,
+                ls=(0, (4, 3)),
+                alpha=0.6,
             )
 
     def _marks(self, axes: Axes) -> None:
@@ -213,8 +227,13 @@ class Chart:
         self._steps(axes, times, levels, colour, fill=False)
         axes.set_ylim(0, 1)
         axes.set_yticks([0, 1], ["L", "H"])
-        if 0.5 in levels:
-            _remark(axes, "midway: cut")
+
+    def _flag(self, role: str, axes: Axes) -> None:
+        flag = self._run.flags[role]
+        levels = [0.5 if level is None else float(level) for level in flag.values]
+        self._logic(flag.times, levels, RED, axes)
+        active = "high" if role in self._run.active_high else "low"
+        _remark(axes, f"active {active}" + ("\nmidway: cut" if 0.5 in levels else ""))
 
     def _clock(self, steps: Steps[Wave], axes: Axes) -> None:
         """A band while it runs, as a scope shows a clock that it cannot resolve."""

@@ -7,7 +7,7 @@ from .recording import Mark
 
 CHARACTER_IN = 0.068  # 8 point, monospaced
 MOST_ROWS = 6
-MOST_CHARACTERS = 60
+MOST_CHARACTERS = 36
 _PADDING_IN = 0.1
 _SAME_PLACE_IN = 0.05
 _FIRST = ("rule", "fault", "cause", "command")  # who gets the room when it is short
@@ -19,6 +19,16 @@ class Label(NamedTuple):
     text: str
     row: int
     leftwards: bool
+
+
+def abridge(marks: list[Mark]) -> tuple[list[Mark], list[str]]:
+    """The marks, with a number in place of each long list of causes; and the footnotes."""
+    long = dict.fromkeys(
+        m.text for m in marks if m.kind == "fault" and len(m.text) > MOST_CHARACTERS
+    )
+    names = {text: f"fault [{n}]" for n, text in enumerate(long, 1)}
+    short = [mark._replace(text=names.get(mark.text, mark.text)) for mark in marks]
+    return short, [f"{name}: {text}" for text, name in names.items()]
 
 
 def arrange(marks: list[Mark], inches: Callable[[int], float], width: float) -> list[Label]:
@@ -35,7 +45,7 @@ def arrange(marks: list[Mark], inches: Callable[[int], float], width: float) -> 
     labels = []
     for mark, *repeats in sorted(groups, key=lambda g: (_FIRST.index(g[0].kind), -g[0].time)):
         text = mark.text
-        if len(text) > MOST_CHARACTERS:
+        if mark.kind == "command" and len(text) > MOST_CHARACTERS:
             text = text[: MOST_CHARACTERS - 1] + "…"
         text += f" ×{1 + len(repeats)}" if repeats else ""
         at, room = inches(mark.time), len(text) * CHARACTER_IN + _PADDING_IN

@@ -1,12 +1,14 @@
 """All that happens on a bench, kept signal by signal. Times are in nanoseconds."""
 
-import json
 import re
 from collections import defaultdict
+from types import ModuleType
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from backlight_sim.bench import Bench
+from backlight.text import describe_event
+from backlight_sim.bench import Bench, Report
 from backlight_sim.bus import Transfer
+from backlight_sim.mcu.device import Device
 from backlight_sim.trace import Entry
 from backlight_sim.wave import Wave
 
@@ -22,16 +24,26 @@ class Steps(Generic[T]):
     """A value that holds until the next one. Of several in one instant, the last counts."""
 
     def __init__(self, time: int, value: T) -> None:
-        self.times = [time]
-        self.values = [value]
+        self._steps = [(time, value)]
+
+    @property
+    def times(self) -> list[int]:
+        return [time for time, _ in self._steps]
+
+    @property
+    def values(self) -> list[T]:
+        return [value for _, value in self._steps]
 
     def add(self, time: int, value: T) -> None:
-        if time == self.times[-1]:
-            self.times.pop()
-            self.values.pop()
-        if not self.values or value != self.values[-1]:
-            self.times.append(time)
-            self.values.append(value)
+        steps = self._steps
+        if value == steps[-1][1]:
+            return
+        if time != steps[-1][0]:
+            steps.append((time, value))
+        elif len(steps) > 1 and value == steps[-2][1]:
+            steps.pop()
+        else:
+            steps[-1] = (time, value)
 
     def spans(self, end: int) -> list[tuple[int, int, T]]:
         return list(zip(self.times, [*self.times[1:], end], self.values, strict=True))
@@ -53,6 +65,9 @@ class Recording:
     """It listens to the trace, whose own memory is bounded, from now until `stop`."""
 
     def __init__(self, bench: Bench, title: str) -> None:
+        if not (isinstance(bench.device, Device) and bench.device.booting):
+            raise ValueError("a recording needs a simulated bench that was made with boot=False")
+        self._device = bench.device
         circuit = self._circuit = bench.circuit
         now = self.start = self.end = bench.clock.now
         wired = circuit.schematic.pins
@@ -63,16 +78,18 @@ class Recording:
             role: Steps(now, circuit.inputs[role].wave) for role in wired if role in circuit.inputs
         }
         self.flags = {role: Steps(now, line.level()) for role, line in circuit.lines.items()}
+        self.active_high = {role for role, line in circuit.lines.items() if line.active_level}
         self.sda_free = {role: Steps(now, not bus.stuck) for role, bus in circuit.buses.items()}
         self.i2c: dict[str, list[Exchange]] = {role: [] for role in circuit.buses}
         self.vout = [(now, circuit.vout)]  # straight lines join these
         self.currents = {n: Steps(now, s.current) for n, s in circuit.leds.fitted.items()}
-        self.state = Steps(now, "booting" if bench.device.booting else "off")
+        self.state = Steps(now, "booting")
         self.marks: list[Mark] = []
         self._hz: dict[str, float] = defaultdict(float)
         self._typed = b""
         self._was_analog, circuit.trace.analog = circuit.trace.analog, True
         circuit.trace.listeners.append(self._take)
+        self._await_firmware()
 
     def stop(self) -> None:
         circuit = self._circuit
@@ -105,13 +122,12 @@ class Recording:
             case "i2c":
                 self.i2c[name].append(Exchange(time, self._hz[name], value))
             case "mcu":
-                self.state.add(time, "off" if name == "running" else name)
+                self.state.add(time, name)
+                self._await_firmware()
             case "cause":
                 self.marks.append(Mark(time, "cause", self._cause(name, value)))
-            case "serial" if name == "in":
+            case "typed":
                 self._keys(time, value)
-            case "serial":
-                self._event(time, value.rstrip(b"\r").rpartition(b"\r")[2].decode(errors="replace"))
 
     def _cause(self, name: str, values: tuple[float, ...]) -> str:
         kinds = self._circuit.causes[name].arguments if values else ()
@@ -133,23 +149,30 @@ class Recording:
             else:
                 self._typed = self._typed[:256] + key
 
-    def _event(self, time: int, line: str) -> None:
-        kind, text = _announcement(line)
-        if kind == "state":
-            self.state.add(time, text)
-        elif kind == "fault":
-            self.marks.append(Mark(time, "fault", text))
+    def _await_firmware(self) -> None:
+        """Subscribe to the controller as it is made.
 
+        The serial port would not do: the shell starts after the light, and may be left out.
+        """
+        if self._device.runtime:
+            self._device.runtime.sandbox.on_import["backlight.controller"] = self._tap
 
-def _announcement(line: str) -> tuple[str, str]:
-    """The kind and the words of an event, the same from text as from JSON."""
-    if line.startswith("{") and '"event"' in line:
-        from backlight.text import describe_event
+    def _tap(self, controller: ModuleType) -> None:
+        make = controller.Backlight.__init__
 
-        try:
-            event: dict[str, Any] = json.loads(line)
-            line = describe_event(event).rstrip()
-        except (ValueError, KeyError):  # cut short by a reset, or only a reply that has the word
-            return "", ""
-    found = re.match(r"! (state|fault) (.+)", line)
-    return (found[1], found[2]) if found else ("", "")
+        def made(light: Any, port: object) -> None:
+            make(light, port)
+            self._event({"event": "state", "state": light.state})
+            light.subscribe(self._event)
+
+        controller.Backlight.__init__ = made
+
+    def _event(self, event: Report) -> None:
+        if self._take not in self._circuit.trace.listeners:
+            return
+        now = self._circuit.clock.now
+        if event["event"] == "state":
+            self.state.add(now, event["state"])
+        elif event["event"] == "fault":
+            words = describe_event(event).removeprefix("! fault").strip()
+            self.marks.append(Mark(now, "fault", words))
