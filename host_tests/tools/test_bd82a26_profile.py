@@ -15,8 +15,8 @@ PAIRS = {"chip.bundle": 2, "leds.strings": 3, "leds.current": "151.5mA"}
         ({"chip.dimsel": "25%"}, "DIMSEL_PERMILLE", 250),
         ({"chip.dimsel": "50%"}, "DIMSEL_PERMILLE", 500),
         ({"chip.phase_delay": True}, "PHASE_DELAY", 1),
-        ({}, "OVP_RELEASE_MS", 693),  # 373.7 k and 24.2 uF, from 0.95 V to 0.88 V
-        ({}, "DISCHARGE_MS", 29),  # ten times 3 x 24.2 uF x 38.85 V
+        ({}, "OVP_RELEASE_MS", 850),  # 373.7 k and 29.7 uF, from 0.95 V to 0.88 V
+        ({}, "DISCHARGE_MS", 35),  # ten times 3 x 29.7 uF x 38.85 V
         (PAIRS, "CURRENT_UA", 151_500),
         ({**EXTERNAL, "chip.sync_frequency": "2MHz", "parts.r_rt": "4k"}, "SYNC_MAX_HZ", 2_220_000),
         ({"chip.fail_pullup": "reg", "parts.r_fail_bottom": "150k"}, "FAIL_ON_REG", 1),
