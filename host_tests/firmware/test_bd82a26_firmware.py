@@ -18,7 +18,7 @@ FAIL2_CAUSES = {"thermal_shutdown", "led_open", "led_short", "scp", "input_ocp",
 def settled(benches, overrides=None, level=70, **options):
     """Lit, and past the time for which FAIL1 is ignored."""
     bench = light(benches(BOARD, overrides, **options), level)
-    bench.wait(ms=750)
+    bench.wait(ms=910)
     return bench
 
 
