@@ -43,7 +43,7 @@ def no_real_devices(monkeypatch):
     monkeypatch.setattr(list_ports, "comports", list)
     monkeypatch.setattr(drive.psutil, "disk_partitions", list)
     monkeypatch.setattr(profile, "load", load)
-    monkeypatch.setattr(cli, "_parser", functools.cache(cli._parser))
+    monkeypatch.setattr(cli, "make_parser", functools.cache(cli.make_parser))
 
 
 @pytest.fixture
