@@ -92,6 +92,7 @@ class Observation:
         self.pulsed = pulsed
         self.when = when
         self.width_us = width_us  # of the last pulse to end; 0 if it is not known
+        self.excused = NO_LINE  # low as well, but perhaps for a reason of their own
 
     def behaviour(self, mask: int = BOTH) -> int:
         return (HELD if mask & self.held else 0) | (PULSED if mask & self.pulsed else 0) or CLEARED
@@ -108,7 +109,7 @@ def fitting(table: "tuple[Protection, ...]", seen: Observation) -> list[Protecti
     """The rows that explain an observation."""
     lines = seen.lines
     able = [row for row in table if (row.lines | row.also) & lines]
-    timely = [row for row in able if not row.lines & ~lines and seen.allows(row)]
+    timely = [row for row in able if not row.lines & ~(lines | seen.excused) and seen.allows(row)]
     alone = [row for row in timely if not lines & ~(row.lines | row.also)]
     # Failing a single cause, two came together. Failing that, the line did what no row does.
     return alone or timely or able

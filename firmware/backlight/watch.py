@@ -70,6 +70,7 @@ class Watch:
         chip = self._chip
         lines = chip.lines
         observed = lines.observed(seen, self.suspicion)
+        observed.excused = lines.low & ~seen
         if not chip.watch_ms:
             observed.held = seen  # EN has been cut, and the flag went with it
         cleared = observed.behaviour() == CLEARED

@@ -112,3 +112,11 @@ def test_a_supply_dip_at_full_duty_gets_the_pwm_edge_that_soft_start_needs(bench
 def test_status_says_what_the_duty_leaves_blind(benches, board, overrides, level, blind):
     bench = light(benches(board, overrides=overrides), level)
     assert bench.status()["blind"] == blind
+
+
+def test_a_cause_that_drops_both_lines_is_named_while_one_is_still_blanked(benches):
+    on_reg = {"chip.fail_pullup": "reg", "parts.r_fail": "20k", "parts.r_fail_bottom": "33k"}
+    bench = light(benches("pico-bd82a26", on_reg))
+    bench.cause("vin", 2.0)
+    bench.wait_until(lambda: faults(bench), seconds=1)
+    assert "uvlo" in faults(bench)[0]["causes"]
