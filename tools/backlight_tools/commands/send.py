@@ -60,6 +60,8 @@ def run(args: argparse.Namespace) -> int:
                 print(json.dumps(reply), flush=True)
                 continue
             del reply["ok"]
-            lines = reply.get("lines") or (describe(reply).splitlines() if reply else [])
+            lines = reply.get("lines")  # the simulator's own text; in `status`, the FAIL lines
+            if not isinstance(lines, list):
+                lines = describe(reply).splitlines() if reply else []
             print(*lines, "ok", sep="\n", flush=True)
     return 0
