@@ -48,7 +48,7 @@ class Light:
         self.pwm.duty_u16(max(self.least, round(luminance * 65535)))
 
     async def guard(self, taken_up: "Any") -> None:
-        fail = Pin(config.PINS["fail"], Pin.IN, Pin.PULL_UP)
+        fail = Pin(config.PINS["fail" if "fail" in config.PINS else "fail2"], Pin.IN, Pin.PULL_UP)
         edge = asyncio.ThreadSafeFlag()
         fail.irq(lambda _: edge.set(), Pin.IRQ_FALLING | Pin.IRQ_RISING)
         while True:
