@@ -45,7 +45,7 @@ def compiled(profile: AnyProfile) -> dict[str, bytes]:
         if path in _SCRIPTS:
             files[path] = text.encode()
         else:
-            files[path.removesuffix(".py") + ".mpy"] = _compile(path, text)
+            files[path.removesuffix(".py") + ".mpy"] = bytecode(path, text)
     return files
 
 
@@ -56,7 +56,7 @@ def build(profile: AnyProfile, out: Path) -> dict[str, bytes]:
     return files
 
 
-def _compile(path: str, text: str) -> bytes:
+def bytecode(path: str, text: str) -> bytes:
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -74,10 +74,10 @@ def _compile(path: str, text: str) -> bytes:
         report = process.communicate()[0].decode(errors="replace").replace(str(source), path)
         if process.returncode:
             raise UserError(f"mpy-cross cannot compile {path}:\n{report.strip()}")
-        bytecode = target.read_bytes()
-    if not bytecode.startswith(_MPY_HEADER):
+        compiled_module = target.read_bytes()
+    if not compiled_module.startswith(_MPY_HEADER):
         raise UserError(
             "this mpy-cross writes bytecode that MicroPython 1.23 cannot load; "
             "run: pip install 'mpy-cross>=1.23,<2'"
         )
-    return bytecode
+    return compiled_module

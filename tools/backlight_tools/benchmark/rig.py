@@ -19,7 +19,7 @@ _PROBED_MAIN = "import backlight, probe\nbacklight.run(probe.main)\n"
 
 def _module(name: str) -> dict[str, bytes]:
     source = (_DEVICE / f"{name}.py").read_text(encoding="utf-8")
-    return {f"{name}.mpy": build._compile(f"{name}.py", source)}
+    return {f"{name}.mpy": build.bytecode(f"{name}.py", source)}
 
 
 class Rig(EmulatedPico):
