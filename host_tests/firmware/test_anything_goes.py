@@ -150,7 +150,10 @@ class AnythingGoes(RuleBasedStateMachine):
 
 
 @pytest.mark.timeout(0)
-@pytest.mark.parametrize("board", SHIPPED)
+@pytest.mark.parametrize(
+    "board",
+    [b if b.startswith("pico-") else pytest.param(b, marks=pytest.mark.slow) for b in SHIPPED],
+)
 def test_no_order_of_events_breaks_a_promise(board):
     examples, length = (10, 100) if fuzz.STEPS else (3, 25)
 

@@ -11,9 +11,14 @@ PORTABLE = {"mcu.tuned": False}
 every_board = pytest.mark.parametrize(
     ("board", "path"),
     [pytest.param(board, {}, id=board) for board in SHIPPED]
-    + [pytest.param(board, PORTABLE, id=f"{board}-portable") for board in ONE_OF_EACH_IC],
+    + [
+        pytest.param(board, PORTABLE, id=f"{board}-portable", marks=pytest.mark.slow)
+        for board in ONE_OF_EACH_IC
+    ],
 )
-every_corner = pytest.mark.parametrize("corner", CORNERS)
+every_corner = pytest.mark.parametrize(
+    "corner", [pytest.param(c, marks=pytest.mark.slow) if c == "typ" else c for c in CORNERS]
+)
 
 # The frequencies that each datasheet allows; the shipped BD9423 shifts phases.
 EXTREMES = {

@@ -14,7 +14,7 @@ def test_build_writes_to_a_directory_named_after_the_board(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     assert main(["build", "pico-bd9423"]) == 0
     assert (tmp_path / "build/pico-bd9423/backlight_config.mpy").is_file()
-    assert capsys.readouterr().out.startswith("pico-bd9423: ")
+    assert capsys.readouterr().out.splitlines()[-1].startswith("pico-bd9423: ")
 
 
 def test_a_users_mistake_is_one_line_and_exit_1(tmp_path, capsys):

@@ -26,7 +26,7 @@ def sources(profile: AnyProfile) -> dict[str, str]:
 
 
 def linked(profile: AnyProfile) -> dict[str, str]:
-    """The same tree with the package joined into what boot.py, the light and the shell each need."""
+    """The same tree, joined into what boot.py, the light and the shell each need."""
     tree = sources(profile)
     package = {path: tree.pop(path) for path in list(tree) if path.startswith("backlight/")}
     port = ["ports", f"ports.{profile.target.port}"]
