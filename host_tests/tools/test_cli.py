@@ -6,7 +6,9 @@ from backlight_tools.cli import main
 
 def test_boards_lists_the_shipped_profiles(capsys):
     assert main(["boards"]) == 0
-    rows = [line.split()[:4] for line in capsys.readouterr().out.splitlines()]
+    listing = capsys.readouterr().out
+    assert "1 string of 12 at 480mA" in listing
+    rows = [line.split()[:4] for line in listing.splitlines()]
     assert ["pico-bd9423", "BD9423EFV", "rp2040", "micropython"] in rows
 
 

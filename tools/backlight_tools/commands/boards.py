@@ -21,7 +21,8 @@ def run(args: argparse.Namespace) -> int:
             continue
         board = load(name)
         leds = board.leds
-        load_text = f"{len(leds.strings)} strings of {leds.series} at {show(leds.current, 'A')}"
+        strings = f"{len(leds.strings)} string" + "s" * (len(leds.strings) > 1)
+        load_text = f"{strings} of {leds.series} at {show(leds.current, 'A')}"
         rows.append([name, board.chip.part, board.mcu.target, board.mcu.runtime, load_text])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
