@@ -69,3 +69,10 @@ def test_a_refusal_changes_nothing(capsys, arguments, words):
     assert main(["new", *arguments]) == 1
     assert words in capsys.readouterr().err
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"mine.toml": "mine"}
+
+
+def test_no_range_is_offered_that_the_ic_would_refuse():
+    main(["new", "panel"])
+    text = Path("panel.toml").read_text(encoding="utf-8")
+    assert re.search(r"# switching_frequency = +# a frequency\n", text)
+    assert re.search(r"# fb_current = +# a current\n", text)

@@ -1,7 +1,7 @@
 """The kinds of value that a profile's keys take."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator
@@ -35,7 +35,7 @@ def out_of_range(value: float, unit: str, low: float, high: float, section: str 
 
 def quantity(
     unit: str, low: float, high: float, section: str = "", words: tuple[str, ...] = ()
-) -> PlainValidator:
+) -> Described:
     """An SI float within limits, which come from that datasheet `section`; or one of `words`."""
 
     def validate(value: object) -> float | str:
@@ -85,14 +85,22 @@ def _gpio(value: Any) -> int:
 
 Gpio = Annotated[int, BeforeValidator(_gpio)]
 
-# These limits only catch a slip of the prefix. A datasheet's own go in the chip's module.
-Volts = Annotated[float, quantity("V", 0.001, 1000)]
-Amps = Annotated[float, quantity("A", 1e-6, 100)]
-Ohms = Annotated[float, quantity("ohm", 0.001, 100e6)]
-Farads = Annotated[float, quantity("F", 1e-12, 0.1)]
-Henries = Annotated[float, quantity("H", 10e-9, 0.1)]
-Hertz = Annotated[float, quantity("Hz", 1, 100e6)]
-Seconds = Annotated[float, quantity("s", 1e-9, 60)]
+
+def _plausible(unit: str, low: float, high: float, hint: str) -> Described:
+    """Limits that only catch a slip of the prefix, so they are not offered as the key's range.
+
+    A datasheet's own go in the chip's module.
+    """
+    return replace(quantity(unit, low, high), hint=hint)
+
+
+Volts = Annotated[float, _plausible("V", 0.001, 1000, "a voltage")]
+Amps = Annotated[float, _plausible("A", 1e-6, 100, "a current")]
+Ohms = Annotated[float, _plausible("ohm", 0.001, 100e6, "a resistance")]
+Farads = Annotated[float, _plausible("F", 1e-12, 0.1, "a capacitance")]
+Henries = Annotated[float, _plausible("H", 10e-9, 0.1, "an inductance")]
+Hertz = Annotated[float, _plausible("Hz", 1, 100e6, "a frequency")]
+Seconds = Annotated[float, _plausible("s", 1e-9, 60, "a time")]
 Tolerance = Annotated[float, quantity("%", 0, 0.8)]
 
 
