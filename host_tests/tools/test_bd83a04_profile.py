@@ -1,5 +1,6 @@
 import pytest
 
+from backlight_tools import profile
 from support.profiles import assert_refused, config_of
 
 BOARD = "pico-bd83a04"
@@ -66,3 +67,7 @@ def test_a_pull_up_on_the_regulator_reaches_the_firmware():
 )
 def test_what_the_ic_lacks_or_forbids_is_refused(overrides, key, words):
     assert_refused(overrides, key, words, BOARD)
+
+
+def test_a_diode_may_leak_under_a_microamp():
+    assert profile.load(BOARD, {"parts.diode_leakage": "200nA"}).parts.diode_leakage == 200e-9

@@ -55,7 +55,7 @@ class Parts(automotive.Parts):
     c_reg: Annotated[float | None, quantity("F", 1e-6, 4.7e-6, CONSTANTS)] = None
     c_plset: Annotated[float | None, quantity("F", 1e-12, 10e-9, CONSTANTS)] = None
     c_vcc: Farads | None = None
-    diode_leakage: Amps | None = None
+    diode_leakage: Annotated[float | None, quantity("A", 1e-12, 1)] = None
     l_rating: Amps | None = None
     diode_rating: Amps | None = None
     diode_voltage: Volts | None = None
