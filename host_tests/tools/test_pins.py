@@ -151,6 +151,11 @@ def test_taking_a_suggestion_removes_that_error_and_adds_none(target):
         before = causes(pinout, pins)
         for key, message in pinout.problems(pins):
             cause, fix = message.split("; ")
+            if fix.startswith("swap"):
+                role, other = key.removeprefix("pins."), fix.rpartition(".")[2]
+                swapped = pins | {role: pins[other], other: pins[role]}
+                assert causes(pinout, swapped) <= before - {(key, cause)}, (pins, message)
+                continue
             move = re.match(r"use GPIO(\d+)(?:, and GPIO(\d+) for pins\.(\w+))?", fix)
             if not move:
                 assert len(pins) > 6, f"{pins} leaves room for {key}"
@@ -161,3 +166,9 @@ def test_taking_a_suggestion_removes_that_error_and_adds_none(target):
             assert causes(pinout, moved) <= before - {(key, cause)}, (pins, message)
             taken += 1
     assert taken > 20
+
+
+def test_two_crossed_wires_are_swapped_and_not_moved():
+    assert_refused({"pins.sda": 5, "pins.scl": 4}, "pins.sda", "swap it with pins.scl")
+    crossed = {"pins.uart_tx": 1, "pins.uart_rx": 0}
+    assert_refused(crossed, "pins.uart_rx", "swap it with pins.uart_tx")

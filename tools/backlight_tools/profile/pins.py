@@ -78,6 +78,10 @@ class Pinout:
             return all(each in before and each.role not in move for each in after)
 
         role, partner = clash.role, clash.partner
+        for other in pins:
+            crossed = {role: pins[other], other: pins[role]}
+            if any(each.role == other for each in before) and works(crossed):
+                return f"swap it with pins.{other}"
         free = [gpio for gpio in self.gpios if gpio not in pins.values()]
         free.sort(key=lambda gpio: (gpio in self.awkward, abs(gpio - pins[role])))
         for gpio in free:
