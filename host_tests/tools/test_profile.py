@@ -135,3 +135,11 @@ def test_every_key_is_in_the_manual():
     keys = {key for model in models for key in model.model_fields}
     keys |= {pin for ic in chips.known() for pin in ic.pins}
     assert {key for key in keys if not re.search(rf"[`.]{key}`", manual)} == set()
+
+
+def test_what_the_ic_lacks_is_not_taken_for_a_slip():
+    lacks = "(datasheet, pin descriptions); "
+    assert_refused({"pins.fail2": 15}, "pins.fail2", lacks + "remove it", "pico-bd83a04")
+    assert_refused({"dimming.mode": "hybrid"}, "dimming.mode", lacks, "pico-bd82a26")
+    renamed = {"pins.fail": None, "pins.fail1": 7}
+    assert_refused(renamed, "pins.fail1", "did you mean fail?", "pico-bd83a04")

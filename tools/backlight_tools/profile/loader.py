@@ -124,9 +124,14 @@ class _Validator:
     def _pins(self, ic: chips.Chip) -> dict[str, int] | None:
         table = self._tables["pins"]
         known = (*ic.pins, *UART_ROLES, *_PIN_ALIASES)
-        self._report_unknown(
-            "pins.", table, known, f"not a pin of the {self._tables['chip']['part']}"
-        )
+        absent = f"not a pin of the {self._tables['chip']['part']}"
+        of_other_ics = {role for other in chips.known() for role in other.pins} - set(known)
+        # With its lookalike wired already, such a pin is no slip of the keyboard.
+        lacked = [key for key in table if key in of_other_ics and nearest(key, known) in table]
+        for key in lacked:
+            self._report(f"pins.{key}", f"{absent} {rules.PIN_TABLE}; remove it")
+        rest = {key: table[key] for key in table if key not in lacked}
+        self._report_unknown("pins.", rest, known, absent)
         roles = {_PIN_ALIASES.get(key, key) for key in table}
         for role in ic.required_pins:
             if role not in roles:

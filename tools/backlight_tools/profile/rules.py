@@ -11,6 +11,8 @@ from .model import AnyProfile
 from .pins import UART_ROLES
 from .problems import RuleError
 
+PIN_TABLE = "(datasheet, pin descriptions)"
+
 
 def require_range(
     key: str, value: float, unit: str, low: float, high: float, section: str, what: str = ""
@@ -63,7 +65,8 @@ def _mode(board: AnyProfile) -> None:
         return
     if "adim" in board.ic.pins:
         raise RuleError("dimming.mode", 'needs an ADIM signal; add pins.adim, or use "pwm"')
-    raise RuleError("dimming.mode", f'the {board.chip.part} has no ADIM input; use "pwm"')
+    lack = f"the {board.chip.part} has no ADIM input {PIN_TABLE}"
+    raise RuleError("dimming.mode", f'{lack}; use "pwm"')
 
 
 def _min_pulse(board: AnyProfile) -> None:
