@@ -35,7 +35,7 @@ class Backlight:
         self._supervisor = Supervisor(port, self._chip)
         self._listeners: list[Callable[[Report], object]] = []
         self._busy = asyncio.Event()
-        self._closed = False
+        self._closed = self._put_away = False
         self._log = self._supervisor.log
         self._keeper = Keeper(port.store(), self._supervisor)
         self._chores_at = port.ticks_ms()
@@ -174,10 +174,12 @@ class Backlight:
     def shutdown(self) -> None:
         """Turn the light off at once, for good."""
         self._port.make_safe()
-        if not self._closed:
-            self._closed = True
+        self._closed = True
+        if not self._put_away:  # Ctrl-C can cut this short, as it can a diagnosis's own tidying
             self._supervisor.halt()
+            self._chip.restore()
             self._keeper.save()
+            self._put_away = True
 
     def reboot(self) -> None:
         self.shutdown()

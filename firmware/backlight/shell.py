@@ -28,6 +28,13 @@ COMMANDS = {
     "help": ("[COMMAND]", "this list"),
 }
 
+_LONGEST_TEXT = 4096  # characters from `py`; the reply is copied several times on its way out
+_HEADROOM = 2048  # bytes in one piece that `py` must leave on the heap
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "... (cut)"
+
 
 class Shell:
     def __init__(self, light: "Backlight") -> None:
@@ -41,6 +48,16 @@ class Shell:
         words = line.split(" ", 1)
         name = words[0].lower()
         rest = words[1].strip() if len(words) > 1 else ""
+        try:
+            return self._reply(name, rest)
+        except MemoryError:
+            if name != "py":
+                raise  # a request may be half done, and the way out of the program is safe
+            self._names.clear()
+            self._names["bl"] = self._light
+            return self.refusal("MemoryError: the heap is full, so py has forgotten its variables")
+
+    def _reply(self, name: str, rest: str) -> str:
         try:
             self._require_command(name)
             if rest and not COMMANDS[name][0]:
@@ -106,11 +123,12 @@ class Shell:
     def _py(self, code: str) -> "Report":
         if not code:
             raise ValueError("py needs code, as in: py bl.status()")
-        printed: list[str] = []
+        printed = ""
 
         def capture(*values: object, sep: str = " ", end: str = "\n") -> None:
-            if len(printed) < 100:  # it may be called for ever, and must not fill the heap
-                printed.append(sep.join(str(value) for value in values) + end)
+            nonlocal printed
+            if len(printed) <= _LONGEST_TEXT:  # it may be called for ever
+                printed = _cut(printed + sep.join(str(value) for value in values) + end)
 
         self._names["print"] = capture
         report = {}
@@ -121,11 +139,13 @@ class Shell:
                 compiled = compile(code, "py", "exec")
             value = eval(compiled, self._names)
             if value is not None:
-                report["result"] = repr(value)
+                report["result"] = _cut(repr(value))
         except Exception as error:
-            raise ValueError(f"{type(error).__name__}: {error}") from None
+            raise ValueError(f"{type(error).__name__}: {_cut(str(error))}") from None
+        finally:
+            bytearray(_HEADROOM)
         if printed:
-            report["printed"] = "".join(printed)
+            report["printed"] = printed
         return report
 
     def _json(self, rest: str) -> None:

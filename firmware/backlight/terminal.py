@@ -117,7 +117,7 @@ class Terminal:
             self._send(self._shell.refusal(str(error)).encode())
         else:
             if line:
-                self._send(self._shell.answer(line).encode())
+                self._send(self._shell.answer(line).encode("utf-8", "replace"))
         self._prompted = not self._shell.json
         self._echo(b"> ")
         if self._backlog <= 2 * _BURST_OUT:

@@ -138,3 +138,24 @@ def test_a_host_that_stops_reading_is_still_obeyed_and_told_what_it_lost(bench):
     bench.wait(seconds=1)
     assert [event["messages"] > 0 for event in bench.events if "messages" in event] == [True]
     assert bench.status()["brightness"] == 80
+
+
+@pytest.mark.parametrize("code", ["print('\\ud800')", "raise OSError('\\ud800')"])
+def test_py_may_answer_with_what_is_not_utf_8(bench, code):
+    bench.type(f"py {code}\r".encode())
+    bench.drain()
+    assert bench.status()["state"] == "off"
+
+
+@pytest.mark.parametrize("code", ["'x' * 9999", "print('x' * 9999)", "raise OSError('x' * 9999)"])
+def test_py_cuts_a_long_answer_and_says_so(bench, code):
+    _, answer = bench.send("py " + code).values()
+    assert len(answer) < 4200 and answer.endswith("... (cut)")
+
+
+def test_py_forgets_its_variables_if_they_leave_no_room_to_answer(bench):
+    bench.send("py def full(_): raise MemoryError")
+    bench.send("py Hog = type('Hog', (Exception,), {'__str__': full})")
+    assert "forgotten" in bench.send("py raise Hog")["error"]
+    assert "NameError" in bench.send("py Hog")["error"]
+    assert bench.send("py bl.state")["result"] == "'off'"

@@ -92,6 +92,9 @@ class Chip:
         """With EN low, put the settings right if the bus allows. True if they had been lost."""
         return False
 
+    def restore(self) -> None:
+        """With EN low, undo what a diagnosis has set."""
+
     def configured(self) -> bool:
         return True
 

@@ -19,6 +19,8 @@ _LONGEST_PROBE_MS = 5_000
 class Bd81a74Prober(Prober):
     _chip: "Driver"
     _flagged_ms = 0  # how long the last flag took
+    _counts = 0  # of the last probe's pulse
+    _dimmed = False  # a fainter probe may be too slow to flag, so its silence proves nothing
 
     def strings(self, suspects: int) -> "Asking[list[Fault]]":
         chip = self._chip
@@ -30,8 +32,9 @@ class Bd81a74Prober(Prober):
             seen = yield from self._probe(strings)
             if not seen:
                 # The fault may have gone meanwhile, so the last set that flagged must do so again.
-                if not flagged or not (yield from self._probe(flagged)):
-                    return []
+                again = flagged and not self._dimmed and (yield from self._probe(flagged))
+                if not again:
+                    return [Fault(causes)] if self._dimmed else []
                 # One string alone cannot show a short, since the converter follows it.
                 cleared = 0 if strings == 1 and LED_SHORT in causes else strings
                 return [Fault([c for c in causes if c != UVLO], flagged & ~cleared)]
@@ -53,6 +56,8 @@ class Bd81a74Prober(Prober):
         chip.strings = strings
         yield from chip.enable()
         pulses.write(self._duty())
+        self._dimmed = pulses.counts < self._counts
+        self._counts = pulses.counts
         began = self._port.ticks_ms()
         if self._flagged_ms:
             wait_ms = self._flagged_ms * 3 // 2 + chip.settle_ms

@@ -87,7 +87,7 @@ class Bd9423Prober(Prober):
         tripped = yield from self._probe(enabled, enabled & ~suspects, _EVERY)
         if tripped and suspects == enabled:
             self._running = 0  # if every channel has latched, soft start is undone (3.2.2)
-        if enabled != self._usable or suspects != enabled or tripped:
+        if suspects != self._usable:  # there has been a flag, so an open string may drive VOUT up
             self._excess_uc = self._chip.config.OVERSHOOT_UC
         return tripped
 
@@ -119,7 +119,6 @@ class Bd9423Prober(Prober):
     def _shine(self, enabled: int, soft_start_ms: int, drained: bool) -> "Asking[bool]":
         chip = self._chip
         pulses = chip.pulses
-        chip.lines.forget()
         chip.lines.cut_enable(self._one_shot)
         pulses.write(max(self._duty(), pulses.duty_for(chip.detect_ns())))
         began = self._port.ticks_ms()
@@ -153,9 +152,8 @@ class Bd9423Prober(Prober):
         yield from chip.wake()
 
     def _explain_flag(self) -> "Asking[list[str]]":
-        """FAIL went low in the dark. FAILSORST resets the timed protections, and only those."""
+        """A poll has just found a flag in the dark. FAILSORST resets only the timed protections."""
         chip = self._chip
-        chip.lines.poll()
         timed = chip.lines.low and (yield from self._released_by_reset())
         if timed and (yield from self._flagged_within(self._latch_ms, FAIL)):
             return [SCP]
