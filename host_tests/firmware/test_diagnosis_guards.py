@@ -41,7 +41,7 @@ def test_a_dip_that_restarts_soft_start_clears_no_shorted_string(benches):
 
 
 def test_the_charge_of_an_open_string_that_has_healed_hides_no_short(benches):
-    bench = light(benches(BD9423, {"parts.c_out": "470uF"}), 18)
+    bench = light(benches(BD9423, {"parts.c_out": "470uF"}), 8)
     bench.leds.open(1)
     bench.wait_for("diagnosing")
     bench.heal()
