@@ -254,6 +254,7 @@ def main():
         sys.dont_write_bytecode = False  # each child imports the firmware again
         mutator = Mutator(options)
         quiet = ["-qq", "-s", "--timeout=0", "--assert=plain", "-p", "no:cacheprovider"]
+        quiet += ["-p", "no:debugging"]  # pdb imports `code`, and would find firmware/code.py
         failed = pytest.main([*quiet, *options.tests], [mutator])
     return failed or bool(mutator.survivors)
 

@@ -143,7 +143,7 @@ class Shell:
         except Exception as error:
             raise ValueError(f"{type(error).__name__}: {_cut(str(error))}") from None
         finally:
-            bytearray(_HEADROOM)
+            bytearray(_HEADROOM)  # MemoryError here, rather than later in a supervising task
         if printed:
             report["printed"] = printed
         return report

@@ -159,7 +159,7 @@ class Chip:
         self._cut_at = self._port.ticks_ms()
 
     def read_fields(self, name: "str | None") -> "Report":
-        raise ValueError(f"this {self.config.PART} has no registers to reach")
+        raise ValueError(f"no registers to reach: this {self.config.PART} is not on I2C")
 
     def write_field(self, name: str, text: str) -> None:
         self.read_fields(name)
