@@ -10,7 +10,7 @@ from support.stored import STATE, full_log
 def save(benches, image, level, cut=None):
     """Boot from the image, set a level and stop. Returns the flash and its operations."""
     flash = LittleFlash(image)
-    bench = benches(flash=flash, overrides={"dimming.power_on": "off"})
+    bench = benches(flash=flash, overrides={"dimming.power_on": "last"})
     found = bench.status()
     before = len(flash.nor.operations)
     if cut:
@@ -40,7 +40,7 @@ def cut_everywhere(benches, image, level, fractions):
 
 def installed(benches, files):
     flash = LittleFlash()
-    benches(flash=flash, files=files, overrides={"dimming.power_on": "off"}, boot=False).close()
+    benches(flash=flash, files=files, overrides={"dimming.power_on": "last"}, boot=False).close()
     return flash.nor.image
 
 

@@ -124,11 +124,14 @@ def test_the_demo_on_a_terminal_shows_the_string_dropped_and_back(tty):
 
 
 @pytest.mark.slow
-def test_monitor_on_a_terminal_follows_a_fault_and_the_loss_of_the_board(tty):
+def test_monitor_on_a_terminal_follows_a_fault_and_the_loss_of_the_board(tty, tmp_path):
     from support.served import PATIENCE, Output, program
 
     with program("backlight_tools", "sim", "pico-bd9423", "--pty") as sim:
-        options = ["--port", Output(sim.stdout.fileno()).until("\n"), "--timeout", str(PATIENCE)]
+        # Through a link, or the monitor would reconnect to whoever is given that terminal next.
+        port = tmp_path / "port"
+        port.symlink_to(Output(sim.stdout.fileno()).until("\n"))
+        options = ["--port", str(port), "--timeout", str(PATIENCE)]
         with program("backlight_tools", "send", *options, "set 40") as send:
             assert send.wait(PATIENCE) == 0
         with program("backlight_tools", "monitor", *options, stdout=tty[1]) as monitor:
@@ -137,6 +140,7 @@ def test_monitor_on_a_terminal_follows_a_fault_and_the_loss_of_the_board(tty):
             sim.stdin.write(b"sim open 4\n")
             for words in ("4 dropped: led_open", "FAIL released", "on string 4 (boot 1"):
                 output.until(words)
+            port.unlink()
             sim.kill()
             output.until("CONNECTION LOST")
             monitor.send_signal(signal.SIGINT)

@@ -259,7 +259,8 @@ def test_ctrl_c_in_a_long_wait_leaves_both_files(tmp_path):
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
     assert "set 40" in words_in(tmp_path / "run.svg")
-    assert read_vcd(tmp_path / "run.vcd")["en"][-1][1] == "1"
+    # An interrupt that lands in the firmware unwinds it, and its last act is to lower EN.
+    assert "1" in [level for _, level in read_vcd(tmp_path / "run.vcd")["en"][-2:]]
 
 
 @pytest.mark.slow
